@@ -1,0 +1,31 @@
+"""What a caller is told: errors that stop a job, and notices that go with its result."""
+
+from typing import NamedTuple
+
+
+class RefusalError(ValueError):
+    """A job that cannot be done as asked.
+
+    `code` is stable, for programs. `detail` names the cause and the cure, for people.
+    """
+
+    def __init__(self, code: str, detail: str) -> None:
+        super().__init__(code, detail)
+        self.code = code
+        self.detail = detail
+
+    def __str__(self) -> str:
+        return self.detail
+
+
+class Notice(NamedTuple):
+    """Something that the result lost, or that the caller would not expect of it."""
+
+    code: str
+    detail: str
+
+
+def quoted(value: object) -> str:
+    """A caller's value, short and plain enough to repeat in a message."""
+    text = ascii(value[:41] if isinstance(value, str) else value)
+    return text if len(text) <= 40 else text[:37] + "..."
