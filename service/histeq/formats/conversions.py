@@ -1,0 +1,127 @@
+"""Bringing decoded samples to upright gray or RGB with straight alpha."""
+
+import contextlib
+from dataclasses import replace
+
+import imagecodecs
+import numpy as np
+from PIL import Image
+
+from histeq.core.arrays import Array, blockwise, rounded
+from histeq.core.errors import Notice
+from histeq.core.scale import full_scale
+from histeq.formats.picture import Picture
+
+ORIENTATION_TAG = 274
+
+
+def read_exif(data: bytes | None) -> Image.Exif:
+    """The first directory of an EXIF block. Viewers ignore a broken one, and so do we."""
+    exif = Image.Exif()
+    try:
+        exif.load(data or b"")
+        exif.get(ORIENTATION_TAG)
+    except Exception:
+        return Image.Exif()
+    return exif
+
+
+def turned(pixels: Array, orientation: object) -> Array:
+    """(frames, height, width, channels) as EXIF `orientation` says to show it."""
+    if orientation in (5, 6, 7, 8):
+        pixels = pixels.swapaxes(1, 2)
+    if orientation in (3, 4, 7, 8):
+        pixels = pixels[:, ::-1]
+    if orientation in (2, 3, 6, 7):
+        pixels = pixels[:, :, ::-1]
+    if pixels.flags.c_contiguous:
+        return pixels
+    out = np.empty(pixels.shape, pixels.dtype)
+    for left in range(0, pixels.shape[2], 256):  # Narrow strips keep a transposition in the cache.
+        for channel in range(pixels.shape[3]):
+            out[:, :, left : left + 256, channel] = pixels[:, :, left : left + 256, channel]
+    return out
+
+
+def upright(picture: Picture, orientation: object) -> Picture:
+    resolution = picture.resolution
+    if resolution and orientation in (5, 6, 7, 8):
+        resolution = resolution._replace(x=resolution.y, y=resolution.x)
+    return replace(picture, pixels=turned(picture.pixels, orientation), resolution=resolution)
+
+
+def rescaled(samples: Array, highest: int, dtype: type[np.unsignedinteger]) -> Array:
+    """0..highest spread over the whole range of `dtype`."""
+    table = full_scale(dtype).ratio(np.arange(highest + 1), highest)
+    flat = blockwise(lambda block: table.take(block, mode="clip"), dtype, samples.reshape(-1))
+    return flat.reshape(samples.shape)
+
+
+def from_bits(pixels: Array, bits: int) -> Array:
+    """Fewer than 8 bits are scaled up. Of 9 to 15 only alpha is, so that opaque stays opaque."""
+    if pixels.dtype.kind not in "bu":
+        return pixels
+    if bits < 8:
+        return rescaled(pixels.astype(np.uint8, copy=False), 2**bits - 1, np.uint8)
+    if 8 < bits < 16 and pixels.shape[-1] % 2 == 0:
+        pixels[..., -1] = rescaled(pixels[..., -1], 2**bits - 1, np.uint16)
+    return pixels
+
+
+def _full(pixels: Array) -> float:
+    return 1.0 if pixels.dtype.kind == "f" else float(np.iinfo(pixels.dtype).max)
+
+
+def straight_alpha(pixels: Array) -> Array:
+    """Undo the multiplication of colour by alpha."""
+    full = _full(pixels)
+
+    def divide(block: Array) -> Array:
+        out = block.astype(float)
+        np.divide(out[:, :-1] * full, out[:, -1:], out=out[:, :-1], where=out[:, -1:] > 0)
+        return out if pixels.dtype.kind == "f" else rounded(out.clip(None, full), pixels.dtype)
+
+    return blockwise(divide, pixels.dtype, pixels.reshape(-1, pixels.shape[-1])).reshape(
+        pixels.shape
+    )
+
+
+def on_white(pixels: Array) -> Array:
+    """8-bit pixels with alpha as they look on white paper."""
+
+    def flatten(color: Array, alpha: Array) -> Array:
+        flattened: Array = 255 - ((255 - color) * alpha.astype(np.uint16) + 127) // 255
+        return flattened
+
+    flat = pixels.reshape(-1, pixels.shape[-1])
+    return blockwise(flatten, np.uint8, flat[:, :-1], flat[:, -1:]).reshape(*pixels.shape[:3], -1)
+
+
+def from_cmyk(picture: Picture) -> Picture:
+    """Inks, where 0 is none, as sRGB: through the profile if there is a usable one."""
+    inks, alpha = picture.pixels[..., :4], picture.pixels[..., 4:]
+    rgb, how = None, "through its profile"
+    if picture.profile and picture.profile[16:20] == b"CMYK":
+        with contextlib.suppress(imagecodecs.CmsError):
+            rgb = imagecodecs.cms_transform(
+                np.ascontiguousarray(inks.reshape(-1, *inks.shape[2:])),
+                picture.profile,
+                imagecodecs.cms_profile("srgb"),
+                colorspace="cmyk",
+                outcolorspace="rgb",
+            )
+    if rgb is None:
+        full, flat, how = _full(inks), inks.reshape(-1, 4), "by formula, for want of a profile"
+        rgb = blockwise(
+            lambda cmy, k: rounded((full - cmy) * (full - k) / full, inks.dtype),
+            inks.dtype,
+            flat[:, :3],
+            flat[:, 3:],
+        )
+    rgb = rgb.reshape(*inks.shape[:3], 3)
+    return replace(
+        picture,
+        pixels=np.concatenate([rgb, alpha], axis=-1) if alpha.size else rgb,
+        profile=None,
+        notices=(*picture.notices, Notice("color_converted", f"CMYK became sRGB {how}")),
+    )

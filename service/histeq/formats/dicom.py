@@ -1,0 +1,122 @@
+"""DICOM, read only. Nothing but pixels and frame times leaves this module."""
+
+import io
+import logging
+import warnings
+import zlib
+
+import numpy as np
+import pydicom
+from pydicom import uid
+from pydicom.pixels.decoders.base import get_decoder
+from pydicom.pixels.processing import apply_color_lut
+
+from histeq.core.arrays import Array
+from histeq.formats import dicom_codecs
+from histeq.formats.conversions import from_bits
+from histeq.formats.damage import DamageError, unsupported
+from histeq.formats.limits import Limits, wanted
+from histeq.formats.picture import Picture, Source
+
+# pydicom's complaints quote the values of elements, which may be a patient's.
+logging.getLogger("pydicom").disabled = True
+warnings.filterwarnings("ignore", module="pydicom")
+dicom_codecs.register()
+
+LARGEST_INFLATED = 256 << 20
+SYNTAXES = {
+    *uid.UncompressedTransferSyntaxes,
+    uid.RLELossless,
+    *dicom_codecs.DECODER_DEPENDENCIES,
+}
+
+
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
+    _check_inflated_size(data)
+    dataset = pydicom.dcmread(io.BytesIO(data), force=True)
+    dtype = _sample_type(dataset)
+    syntax = _syntax(dataset)
+    total = len(limits.listed(range(int(dataset.get("NumberOfFrames") or 1))))
+    frames = wanted(frame, total)
+    indexed = dataset.PhotometricInterpretation == "PALETTE COLOR"
+    channels = 3 if indexed else int(dataset.SamplesPerPixel)
+    if channels not in (1, 3):
+        raise unsupported(f"this DICOM image has {channels} samples a pixel; 1 or 3 are read")
+
+    def load() -> Picture:
+        plugin = dicom_codecs.LABEL if dicom_codecs.is_available(syntax) else ""
+        decoder, stack = get_decoder(syntax), []
+        for pixels, _ in decoder.iter_array(
+            dataset, indices=None if frame is None else frames, decoding_plugin=plugin
+        ):
+            stack.append(np.atleast_3d(_as_shown(pixels, dataset)))
+            if len(stack) == len(frames):
+                return Picture(np.stack(stack), durations=_durations(dataset, len(frames)))
+        raise DamageError(f"it has {len(stack)} of its {len(frames)} frames")
+
+    return Source(
+        int(dataset.Columns),
+        int(dataset.Rows),
+        load,
+        frames=len(frames),
+        channels=channels,
+        dtype=np.dtype(np.uint16) if indexed else dtype,
+        decoder_bytes=16 * channels,
+    )
+
+
+def _check_inflated_size(data: bytes) -> None:
+    """pydicom inflates a deflated data set whole, before anything in it can be checked."""
+    if uid.DeflatedExplicitVRLittleEndian.encode() not in data[:4096]:
+        return
+    file = io.BytesIO(data)
+    pydicom.filereader.read_preamble(file, force=True)
+    pydicom.filereader.read_dataset(file, False, True, stop_when=lambda tag, *_: tag >> 16 != 2)
+    inflater, size = zlib.decompressobj(-zlib.MAX_WBITS), 0
+    while not inflater.eof and (block := file.read(1 << 14)):
+        if (size := size + len(inflater.decompress(block))) > LARGEST_INFLATED:
+            raise unsupported("this deflated DICOM inflates to over 256 MiB; use another syntax")
+
+
+def _sample_type(dataset: pydicom.Dataset) -> np.dtype[np.generic]:
+    if "FloatPixelData" in dataset or "DoubleFloatPixelData" in dataset:
+        return np.dtype(np.float32 if "FloatPixelData" in dataset else np.float64)
+    if "PixelData" not in dataset:
+        raise unsupported("this DICOM file has no pixel data: it is truncated, or not an image")
+    kind = "i" if dataset.get("PixelRepresentation") else "u"
+    return np.dtype(f"{kind}{max(dataset.BitsAllocated // 8, 1)}")
+
+
+def _syntax(dataset: pydicom.FileDataset) -> uid.UID:
+    if not dataset.file_meta.get("TransferSyntaxUID"):  # A bare data set, as old scanners wrote.
+        implicit, little = dataset.original_encoding
+        explicit = uid.ExplicitVRLittleEndian if little else uid.ExplicitVRBigEndian
+        dataset.file_meta.TransferSyntaxUID = uid.ImplicitVRLittleEndian if implicit else explicit
+    syntax = dataset.file_meta.TransferSyntaxUID
+    if syntax not in SYNTAXES:
+        name = syntax.name if syntax in uid.AllTransferSyntaxes else "an unknown transfer syntax"
+        raise unsupported(f"DICOM in {name} is not read; export it uncompressed")
+    return uid.UID(syntax)
+
+
+def _as_shown(pixels: Array, dataset: pydicom.Dataset) -> Array:
+    """Stored values, turned so that brighter is higher."""
+    if dataset.PhotometricInterpretation == "PALETTE COLOR":
+        return apply_color_lut(pixels, dataset)[..., :3]
+    pixels = pixels.astype(pixels.dtype.newbyteorder("="), copy=False)
+    kind, bits = pixels.dtype.kind, int(dataset.get("BitsStored") or 8 * pixels.itemsize)
+    descending = float(dataset.get("RescaleSlope") or 1) < 0
+    if (dataset.PhotometricInterpretation == "MONOCHROME1") != descending:
+        if kind == "u":
+            highest = min(2**bits - 1, np.iinfo(pixels.dtype).max)
+            pixels = highest - pixels.clip(0, highest)
+        else:
+            pixels = -pixels if kind == "f" else ~pixels
+    if kind == "u" and bits <= 8 and pixels.max() <= 255:
+        return from_bits(pixels.astype(np.uint8), bits)
+    return pixels
+
+
+def _durations(dataset: pydicom.Dataset, frames: int) -> tuple[float, ...]:
+    milliseconds = float(dataset.get("FrameTime") or 0)
+    return (milliseconds,) * frames if frames > 1 and 0 < milliseconds < 1e6 else ()

@@ -1,0 +1,108 @@
+"""JSON documents as people save them: a bare matrix, or an object with images and options."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pybase64
+
+from histeq.core.errors import RefusalError, quoted
+from histeq.formats import matrix
+from histeq.formats.limits import Limits
+
+IMAGE_KEYS = ("pixels", "image", "mask", "reference")
+MOST_KEYS = 64
+LONGEST_OPTION = 512
+_START = re.compile(rb"(?:\xef\xbb\xbf|\0*\xfe\xff|\xff\xfe)?[\s\0]*[\[{]")
+_MATRIX = re.compile(r"\[\s*\[")
+_DATA_URL = re.compile(r"\s*data:[^,]{0,200},", re.IGNORECASE)
+_URL = re.compile(r"\s*(https?|s?ftp|file|s3|gs)://", re.IGNORECASE)
+_DECODER = json.JSONDecoder(strict=False)  # Base64 may have raw line breaks.
+
+
+def is_json(data: bytes) -> bool:
+    return bool(_START.match(data))
+
+
+def members(data: bytes, limits: Limits) -> list[tuple[str, Any]]:
+    """The keys and values of a document, repeats included. A matrix comes as an array."""
+    try:
+        text = data.decode(json.detect_encoding(data))
+        start = matrix.skip_space(text, 0)
+        if text.startswith("[", start):
+            numbers, end = matrix.scan(text, start, limits)
+            _expect_end(text, end)
+            return [("pixels", numbers)]
+        return list(_object(text, start, limits))
+    except UnicodeDecodeError as error:
+        cause = f"it is not UTF-8 or UTF-16 at byte {error.start}"
+    except json.JSONDecodeError as error:
+        cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
+    raise RefusalError("invalid_json", f"the JSON is broken: {cause}")
+
+
+def _object(text: str, at: int, limits: Limits) -> Iterator[tuple[str, Any]]:
+    """The top level is walked here so that no parser ever builds objects for a whole matrix."""
+    at = _expect(text, at, "{")
+    if text.startswith("}", at):
+        return _expect_end(text, at + 1)
+    for _ in range(MOST_KEYS):
+        _expect(text, at, '"')
+        key, at = _DECODER.raw_decode(text, at)
+        value, at = _value(key, text, _expect(text, at, ":"), limits)
+        yield key, value
+        if text.startswith("}", at := matrix.skip_space(text, at)):
+            return _expect_end(text, at + 1)
+        at = _expect(text, at, ",")
+    raise RefusalError("too_many_parts", f"the JSON has more than the limit of {MOST_KEYS} keys")
+
+
+def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
+    if text.startswith('"', at):
+        return _DECODER.raw_decode(text, at)
+    if _MATRIX.match(text, at) or (key in IMAGE_KEYS and text.startswith("[", at)):
+        try:
+            return matrix.scan(text, at, limits)
+        except RefusalError as error:
+            raise RefusalError(error.code, f"{quoted(key)}: {error.detail}") from None
+    try:
+        value, length = _DECODER.raw_decode(text[at : at + LONGEST_OPTION])
+    except json.JSONDecodeError as error:
+        if len(text) - at <= LONGEST_OPTION or not text.startswith(("[", "{"), at):
+            raise json.JSONDecodeError(error.msg, text, at + error.pos) from None
+        detail = f"{quoted(key)} holds a long value that is not a matrix; an image goes in 'pixels'"
+        raise RefusalError("invalid_option", detail) from None
+    return value, at + length
+
+
+def _expect(text: str, at: int, character: str) -> int:
+    if not text.startswith(character, at := matrix.skip_space(text, at)):
+        raise json.JSONDecodeError(f"Expecting {character!r}", text, at)
+    return matrix.skip_space(text, at + 1)
+
+
+def _expect_end(text: str, at: int) -> None:
+    if (at := matrix.skip_space(text, at)) < len(text):
+        raise json.JSONDecodeError("Extra data", text, at)
+
+
+def from_base64(text: str, name: str) -> bytes:
+    """Plain or URL-safe base64, with or without line breaks, padding and a data URL's prefix."""
+    if _URL.match(text):
+        raise RefusalError(
+            "invalid_base64", f"'{name}' is a URL, and none is fetched; send the file"
+        )
+    if prefix := _DATA_URL.match(text):
+        text = text[prefix.end() :]
+    try:
+        return pybase64.b64decode(text, validate=True)
+    except ValueError:
+        tidy = text.encode(errors="replace").translate(bytes.maketrans(b"-_", b"+/"), b" \t\r\n")
+    try:
+        return pybase64.b64decode(
+            tidy.rstrip(b"=") + b"=" * (-len(tidy.rstrip(b"=")) % 4), validate=True
+        )
+    except ValueError:
+        detail = f"'{name}' is not base64; send the file's bytes as base64 or as a data URL"
+        raise RefusalError("invalid_base64", detail) from None

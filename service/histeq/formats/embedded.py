@@ -1,0 +1,27 @@
+"""Checking the compressed pictures inside TIFF and DICOM, which have sizes of their own."""
+
+from histeq.formats import jpeg2000, jpeg_segments, png_chunks, webp
+from histeq.formats.damage import CUT_SHORT, DamageError
+
+# Encoders round a tile up to whole blocks.
+SLACK = 16
+
+
+def check_embedded(data: bytes, width: int, height: int) -> None:
+    """Refuse a stream that is cut short, or larger than the header that passed the limits."""
+    if data.startswith(b"\xff\xd8"):
+        layout = jpeg_segments.read_layout(data)
+        if not layout.complete:
+            raise DamageError(CUT_SHORT)
+        across, down = layout.width, layout.height
+    elif data.startswith(jpeg2000.CODESTREAM) or data[4:8] == b"jP  ":
+        across, down, channels, *_ = jpeg2000.read_size(data)
+        down *= max(channels // 4, 1)
+    elif data.startswith(png_chunks.SIGNATURE):
+        across, down, *_ = png_chunks.read_header(data)
+    elif data.startswith(b"RIFF"):
+        across, down = webp.size(data)
+    else:
+        raise DamageError("its compressed data is not of the declared kind")
+    if across * down > (width + SLACK) * (height + SLACK):
+        raise DamageError("its compressed data is larger than its header says")

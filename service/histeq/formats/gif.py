@@ -1,0 +1,62 @@
+"""GIF, read only."""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import replace
+
+from histeq.formats import pillow
+from histeq.formats.damage import CUT_SHORT, DamageError
+from histeq.formats.limits import Limits, wanted
+from histeq.formats.picture import Picture, Source
+
+IMAGE, EXTENSION, TRAILER = b",", b"!", b";"
+
+
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
+    corners = limits.listed(_frame_corners(data))
+    if not corners:
+        raise DamageError("it has no frame")
+    frames = wanted(frame, len(corners))
+    width, height = map(max, zip(struct.unpack_from("<HH", data, 6), *corners, strict=True))
+
+    def load() -> Picture:
+        image = pillow.opened(data, "GIF")
+        # GIF counts the repeats after the first run, and without that count it runs once.
+        repeats = image.info.get("loop")
+        plays = 1 if repeats is None else repeats and repeats + 1
+        return replace(pillow.decode(image, frames), plays=plays)
+
+    return Source(
+        width,
+        height,
+        load,
+        frames=len(frames),
+        passed_frames=frames.start,
+        decoder_bytes=pillow.DECODER_BYTES,
+    )
+
+
+def _frame_corners(data: bytes) -> Iterator[tuple[int, int]]:
+    """Each frame's lower right corner. Pillow takes a cut file for a shorter animation."""
+    at = 13 + _palette_length(*struct.unpack_from("B", data, 10))
+    while (kind := data[at : at + 1]) != TRAILER:
+        if kind == IMAGE:
+            left, top, width, height, flags = struct.unpack_from("<4HB", data, at + 1)
+            yield left + width, top + height
+            at = _after_sub_blocks(data, at + 11 + _palette_length(flags))
+        elif kind == EXTENSION:
+            at = _after_sub_blocks(data, at + 2)
+        elif kind == b"\0":  # Some encoders pad between blocks.
+            at += 1
+        else:
+            raise DamageError(f"there is no block at byte {at}" if kind else CUT_SHORT)
+
+
+def _palette_length(flags: int) -> int:
+    return 6 << (flags & 7) if flags & 0x80 else 0
+
+
+def _after_sub_blocks(data: bytes, at: int) -> int:
+    while at < len(data) and data[at]:
+        at += data[at] + 1
+    return at + 1

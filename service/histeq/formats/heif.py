@@ -1,0 +1,93 @@
+"""HEIC and AVIF, read only.
+
+Their 10 and 12 bits are scaled to 16. They are finished photographs, not measurements: left as
+stored they would look black, and lose their colour when Y is spread over 65,536 levels.
+"""
+
+import io
+import re
+from dataclasses import replace
+
+import imagecodecs
+import numpy as np
+import pi_heif
+
+from histeq.core.errors import Notice
+from histeq.formats import pillow
+from histeq.formats.boxes import read_boxes
+from histeq.formats.conversions import ORIENTATION_TAG, read_exif, rescaled, straight_alpha, turned
+from histeq.formats.limits import Limits, wanted
+from histeq.formats.picture import Picture, Source, pages_dropped, still, unsigned
+
+# ITU-T H.273 primaries that pass for sRGB: BT.709, unspecified, and the two of BT.601.
+ORDINARY_PRIMARIES = (1, 2, 5, 6)
+_AV1_CONFIGURATION = re.compile(rb"av1C..(.)", re.DOTALL)
+_PRIMARIES = re.compile(rb"colrnclx(..)", re.DOTALL)
+
+
+def inspect_heic(data: bytes) -> Source:
+    meta = read_boxes(data)[b"meta"]
+    file = pi_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    bands, bits = file.mode.partition(";")[0], file.info["bit_depth"]
+    extra = len(file) > 1 or file.info.get("aux") or file.info.get("depth_images")
+
+    def load() -> Picture:
+        pixels = still(np.asarray(file))  # libheif has turned it upright.
+        if bits > 8:
+            pixels = rescaled(pixels, 2**bits - 1, np.uint16)
+        picture = Picture(
+            straight_alpha(pixels) if file.premultiplied_alpha else pixels,
+            profile=file.info.get("icc_profile") or None,
+            notices=(pages_dropped("further images or maps"),) if extra else (),
+        )
+        return _noting_color_space(picture, meta)
+
+    width, height = file.size
+    return Source(
+        width,
+        height,
+        load,
+        "png" if file.has_alpha else "jpeg",
+        channels=len(bands),
+        dtype=unsigned(bits),
+        decoder_bytes=12 * unsigned(bits).itemsize,
+    )
+
+
+def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Source:
+    boxes = read_boxes(data)
+    meta = boxes.get(b"meta") or boxes[b"moov"]
+    image = pillow.opened(data, "AVIF")
+    total = len(limits.listed(range(getattr(image, "n_frames", 1))))
+    frames = wanted(frame, total)
+    configuration = _AV1_CONFIGURATION.search(meta)
+    flags = configuration[1][0] if configuration else 0
+    bits = 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
+
+    def load() -> Picture:
+        picture = pillow.decode(image, frames)
+        if bits > 8:  # Pillow gives the metadata, but only 8 of the bits.
+            deep = imagecodecs.avif_decode(data, None if len(frames) > 1 else frames.start)
+            deep = deep.reshape(len(frames), image.height, image.width, -1)
+            deep = turned(deep, read_exif(image.info.get("exif")).get(ORIENTATION_TAG))
+            picture = replace(picture, pixels=rescaled(deep, 2**bits - 1, np.uint16))
+        return _noting_color_space(picture, meta)
+
+    return Source(
+        image.width,
+        image.height,
+        load,
+        "png" if image.has_transparency_data or len(frames) > 1 else "jpeg",
+        frames=len(frames),
+        passed_frames=frames.start,
+        dtype=unsigned(bits),
+        decoder_bytes=2 * pillow.DECODER_BYTES,
+    )
+
+
+def _noting_color_space(picture: Picture, meta: memoryview) -> Picture:
+    found = _PRIMARIES.search(meta)
+    if picture.profile or not found or int.from_bytes(found[1]) in ORDINARY_PRIMARIES:
+        return picture
+    notice = Notice("profile_dropped", "the file's wide-gamut or HDR colour space is not kept")
+    return replace(picture, notices=(*picture.notices, notice))

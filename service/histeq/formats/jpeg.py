@@ -1,0 +1,149 @@
+"""JPEG: baseline, progressive, arithmetic, 12-bit and lossless; gray, colour, CMYK and YCCK."""
+
+import struct
+from dataclasses import replace
+
+import imagecodecs
+import numpy as np
+import simplejpeg
+
+from histeq.core.arrays import Array
+from histeq.core.errors import Notice
+from histeq.formats import jpeg_segments as segments
+from histeq.formats import pillow
+from histeq.formats.conversions import ORIENTATION_TAG, from_cmyk, read_exif, turned, upright
+from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.jpeg_segments import Layout
+from histeq.formats.picture import (
+    Picture,
+    Resolution,
+    Source,
+    pages_dropped,
+    resolution,
+    still,
+    unsigned,
+)
+
+COLOR_SPACES = {1: "GRAY", 3: "RGB", 4: "CMYK"}
+LOSSLESS = 0xC3
+LARGEST_PROFILE = 255 * 65519
+# libjpeg warns of these, and then paints the rest of the picture gray or garbled.
+LOSS_OF_DATA = ("premature end", "bad huffman", "bad arithmetic", "instead of rst")
+
+
+def inspect(data: bytes) -> Source:
+    layout = segments.read_layout(data)
+    if layout.process == segments.JPEG_LS:
+        raise unsupported("JPEG-LS is read only inside DICOM; convert it to PNG or TIFF")
+    if len(layout.components) not in COLOR_SPACES:
+        raise unsupported(f"this JPEG has {len(layout.components)} components; 1, 3 or 4 are read")
+    if not layout.complete:
+        # In a single baseline scan, the decoder can tell whether more than the marker is missing.
+        if (layout.process, layout.bits, layout.scans) != (segments.BASELINE, 8, 1):
+            raise DamageError(CUT_SHORT)
+        data += b"\xff\xd9"
+    channels, dtype = len(layout.components), unsigned(layout.bits)
+    return Source(
+        layout.width,
+        layout.height,
+        lambda: _load(data, layout),
+        "jpeg" if layout.bits <= 8 else "png",
+        channels=channels,
+        dtype=dtype,
+        decoder_bytes=channels * (dtype.itemsize + 2 * (layout.scans > 1)),
+        load_luma=(lambda: _load_luma(data, layout)) if layout.ycbcr else None,
+    )
+
+
+def _load(data: bytes, layout: Layout) -> Picture:
+    pixels, notices = _decode(data, layout)
+    picture = _described(still(pixels), layout, notices)
+    if len(layout.components) != 4:
+        return picture
+    # Adobe's programs store the inks inverted, and libjpeg's other users have followed them.
+    return from_cmyk(replace(picture, pixels=(2**layout.bits - 1) - picture.pixels))
+
+
+def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[Notice, ...]]:
+    """simplejpeg reports libjpeg's warnings. imagecodecs hides them, but reads rarer kinds."""
+    space = COLOR_SPACES[len(layout.components)]
+    notices: tuple[Notice, ...] = ()
+    if layout.bits == 8 and layout.process != LOSSLESS:
+        try:
+            return simplejpeg.decode_jpeg(data, space), ()
+        except ValueError as error:
+            complaint = str(error).lower()
+        if not layout.complete or any(sign in complaint for sign in LOSS_OF_DATA):
+            raise DamageError("part of the picture's data is missing")
+        if "corrupt" in complaint:
+            notices = (Notice("suspect_data", "the JPEG has stray bytes, and may be damaged"),)
+    return imagecodecs.jpeg8_decode(
+        data, outcolorspace="CMYK" if space == "CMYK" else None
+    ), notices
+
+
+def _load_luma(data: bytes, layout: Layout) -> Picture:
+    """Fast path from JPEG to JPEG: the Y plane as a gray picture, with Cb and Cr set aside.
+
+    Decoding twice is quicker than converting to RGB and back: once for Y alone, and once at
+    half size, which is the size of chroma in 4:2:0.
+    """
+    orientation = read_exif(layout.exif).get(ORIENTATION_TAG, 1)
+    # Turning an odd size over would shift the chroma by a pixel.
+    shifts = orientation != 1 and (layout.width % 2 or layout.height % 2)
+    if (
+        shifts
+        or layout.bits != 8
+        or layout.process == LOSSLESS
+        or min(layout.width, layout.height) < 16
+    ):
+        return _load(data, layout)
+    try:
+        luma = simplejpeg.decode_jpeg(data, "GRAY")
+        half = pillow.opened(data, "JPEG")
+        half.draft("YCbCr", (layout.width // 2, layout.height // 2))
+        planes = [np.frombuffer(half.tobytes("raw", name), np.uint8) for name in ("Cb", "Cr")]
+    except (ValueError, OSError):
+        return _load(data, layout)
+    cb, cr = (
+        turned(each.reshape(1, half.height, -1, 1), orientation)[0, ..., 0] for each in planes
+    )
+    return replace(_described(still(luma), layout), chroma=(cb, cr))
+
+
+def _described(pixels: Array, layout: Layout, notices: tuple[Notice, ...] = ()) -> Picture:
+    if layout.more_pictures:
+        notices += (pages_dropped("a gain map, a preview or a second view"),)
+    picture = Picture(pixels, layout.profile, _resolution(layout), notices=notices)
+    return upright(picture, read_exif(layout.exif).get(ORIENTATION_TAG))
+
+
+def _resolution(layout: Layout) -> Resolution | None:
+    unit, across, down = struct.unpack_from(">BHH", layout.jfif.ljust(12, b"\0"), 7)
+    if unit:
+        return resolution(across, down, {1: 1.0, 2: 2.54}.get(unit))
+    exif = read_exif(layout.exif)
+    try:
+        return resolution(
+            float(exif[282]), float(exif[283]), {2: 1.0, 3: 2.54}.get(exif.get(296, 2))
+        )
+    except Exception:  # Absent, or not numbers.
+        return resolution(across, down, None)
+
+
+def encode(picture: Picture, quality: int) -> bytes:
+    frame = np.ascontiguousarray(picture.pixels[0])
+    if picture.chroma:
+        data = simplejpeg.encode_jpeg_yuv_planes(frame[..., 0], *picture.chroma, quality)
+    elif frame.shape[2] == 1:
+        data = simplejpeg.encode_jpeg(frame, quality, "GRAY", "Gray")
+    else:
+        data = simplejpeg.encode_jpeg(frame, quality, "RGB", "420")
+    dots = picture.resolution
+    if not (dots and all(1 <= round(each) <= 0xFFFF for each in dots[:2])):
+        dots = Resolution(1, 1, per_inch=False)
+    jfif = struct.pack(">5s3B2H2x", b"JFIF", 1, 1, dots.per_inch, round(dots.x), round(dots.y))
+    head = [data[:2], segments.segment(0xE0, jfif)]
+    after_jfif = 4 + int.from_bytes(data[4:6])
+    profile = segments.profile_segments(picture.profile or b"")
+    return b"".join([*head, *profile, memoryview(data)[after_jfif:]])

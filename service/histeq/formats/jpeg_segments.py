@@ -1,0 +1,100 @@
+"""The marker segments of a JPEG file, as far as they matter before and after decoding."""
+
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from histeq.formats.damage import DamageError
+
+BASELINE, START_OF_SCAN, END_OF_IMAGE = 0xC0, 0xDA, 0xD9
+JPEG_LS = 0xF7
+FRAME_MARKERS = {*range(0xC0, 0xD0), JPEG_LS} - {0xC4, 0xC8, 0xCC}
+ICC = b"ICC_PROFILE\0"
+# A progressive file has about ten scans. Each costs a pass over the picture, however short it is.
+MOST_SCANS = 500
+MOST_SEGMENTS = 10_000
+# Within a scan, 0xFF is followed by zero, by a restart marker or by more padding.
+_MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
+
+
+@dataclass
+class Layout:
+    process: int = 0
+    """The marker of the frame header: baseline, progressive, lossless and so on."""
+    bits: int = 0
+    height: int = 0
+    width: int = 0
+    components: bytes = b""
+    """The components' ids."""
+    scans: int = 0
+    complete: bool = False
+    """The first picture runs up to its end marker."""
+    jfif: bytes = b""
+    exif: bytes = b""
+    adobe_transform: int | None = None
+    more_pictures: bool = False
+    profile_parts: dict[int, bytes] = field(default_factory=dict)
+
+    @property
+    def profile(self) -> bytes | None:
+        return b"".join(part for _, part in sorted(self.profile_parts.items())) or None
+
+    @property
+    def ycbcr(self) -> bool:
+        """Whether libjpeg takes the components for Y, Cb and Cr."""
+        named_rgb = self.components == b"RGB" if self.adobe_transform is None else False
+        rgb = not self.jfif and (named_rgb or self.adobe_transform == 0)
+        return len(self.components) == 3 and not rgb
+
+
+def read_layout(data: bytes) -> Layout:
+    layout = Layout()
+    for marker, content in _segments(data):
+        if marker in FRAME_MARKERS and not layout.process:
+            layout.process, layout.components = marker, content[6::3]
+            layout.bits, layout.height, layout.width = struct.unpack_from(">BHH", content)
+        elif marker == START_OF_SCAN:
+            layout.scans += 1
+        elif marker == END_OF_IMAGE:
+            layout.complete = True
+        elif marker == 0xE0 and content.startswith(b"JFIF\0"):
+            layout.jfif = content
+        elif marker == 0xE1 and content.startswith(b"Exif\0"):
+            layout.exif = layout.exif or content
+        elif marker == 0xE2 and content.startswith(ICC) and len(content) > 14:
+            layout.profile_parts[content[12]] = content[14:]
+        elif marker == 0xE2 and content.startswith(b"MPF\0"):
+            layout.more_pictures = True
+        elif marker == 0xEE and content.startswith(b"Adobe") and len(content) > 11:
+            layout.adobe_transform = content[11]
+    if not layout.process or not layout.scans:
+        raise DamageError("it ends before the picture starts")
+    if layout.scans > MOST_SCANS:
+        raise DamageError(f"it has more than {MOST_SCANS} scans")
+    return layout
+
+
+def _segments(data: bytes) -> Iterator[tuple[int, bytes]]:
+    at = 2
+    for _ in range(MOST_SEGMENTS):
+        if not (found := _MARKER.search(data, at)):
+            return
+        marker, start = found[0][1], found.end()
+        if marker == END_OF_IMAGE:
+            yield marker, b""
+            return
+        at = start + int.from_bytes(data[start : start + 2])
+        yield marker, data[start + 2 : at]
+    raise DamageError(f"it has more than {MOST_SEGMENTS} segments")
+
+
+def segment(marker: int, content: bytes) -> bytes:
+    return struct.pack(">BBH", 0xFF, marker, len(content) + 2) + content
+
+
+def profile_segments(profile: bytes) -> Iterator[bytes]:
+    room = 0xFFFF - 2 - len(ICC) - 2
+    starts = range(0, len(profile), room)
+    for number, start in enumerate(starts, 1):
+        yield segment(0xE2, ICC + bytes([number, len(starts)]) + profile[start : start + room])

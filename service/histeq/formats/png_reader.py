@@ -1,0 +1,182 @@
+"""Reading PNG of every colour type and depth, and APNG."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import imagecodecs
+import numpy as np
+
+from histeq.core.arrays import BLOCK, Array, blocks, rounded
+from histeq.formats import png_chunks as png
+from histeq.formats.conversions import ORIENTATION_TAG, read_exif, upright
+from histeq.formats.damage import DamageError
+from histeq.formats.limits import Limits, wanted
+from histeq.formats.picture import Picture, Source, pages_dropped, resolution, unsigned
+
+COLOR_CHUNKS = (b"cICP", b"sRGB", b"gAMA", b"cHRM")
+OTHER_CHUNKS = (b"PLTE", b"tRNS", b"iCCP", b"pHYs", b"eXIf", b"acTL")
+LARGEST_PROFILE = 16 << 20
+PALETTE = 3
+NONE, SUB, UP = range(3)
+KEEP, CLEAR, RESTORE = range(3)
+
+
+@dataclass
+class _Frame:
+    width: int
+    height: int
+    left: int = 0
+    top: int = 0
+    delay: int = 0
+    delay_unit: int = 0
+    disposal: int = KEEP
+    blends: int = 0
+    stream: list[png.Bytes] = field(default_factory=list)
+
+
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
+    header = png.read_header(data)
+    limits.check_size(header.width, header.height)
+    extras: dict[bytes, bytes] = {}
+    default = _Frame(header.width, header.height)
+    animation = limits.listed(_walk(data, default, extras))
+    if animation and len(animation) != int.from_bytes(extras[b"acTL"][:4]):
+        raise DamageError("it has another number of frames than it declares")
+    frames = wanted(frame, len(animation) or 1)
+    channels = (3 if header.color_type == PALETTE else header.channels) + (b"tRNS" in extras)
+
+    def load() -> Picture:
+        if animation:
+            pixels = _play(header, animation, frames, extras)
+        else:
+            pixels = _decode(header, default, extras)[None]
+        across, down, metric = struct.unpack(">IIB", extras.get(b"pHYs", b"").ljust(9, b"\0")[:9])
+        shown = [animation[index] for index in frames] if len(frames) > 1 else []
+        picture = Picture(
+            pixels,
+            profile=_profile(extras.get(b"iCCP", b"")),
+            resolution=resolution(across, down, png.INCH if metric else None),
+            durations=tuple(1000 * each.delay / (each.delay_unit or 100) for each in shown),
+            plays=int.from_bytes(extras.get(b"acTL", b"")[4:8]),
+            notices=(pages_dropped("a cover image"),) if animation and default.stream else (),
+            png_color=tuple((kind, extras[kind]) for kind in COLOR_CHUNKS if kind in extras),
+        )
+        return upright(picture, read_exif(extras.get(b"eXIf")).get(ORIENTATION_TAG))
+
+    dtype = unsigned(header.bits)
+    return Source(
+        header.width,
+        header.height,
+        load,
+        frames=len(frames),
+        passed_frames=frames.start,
+        channels=channels,
+        dtype=dtype,
+        decoder_bytes=(5 if animation else 2) * channels * dtype.itemsize,
+    )
+
+
+def _walk(data: bytes, default: _Frame, extras: dict[bytes, bytes]) -> Iterator[_Frame]:
+    """Yield an animation's frames, filling in their streams, `default` and `extras` on the way."""
+    current = default
+    for kind, content in png.read_chunks(data):
+        if kind == b"IDAT":
+            current.stream.append(content)
+        elif kind == b"fdAT" and current is not default:
+            current.stream.append(content[4:])
+        elif kind == b"fcTL" and b"acTL" in extras:
+            yield (current := _Frame(*struct.unpack(">4x4I2H2B", content)))
+        elif kind in COLOR_CHUNKS or kind in OTHER_CHUNKS:
+            extras.setdefault(kind, bytes(content))
+
+
+def _profile(content: bytes) -> bytes | None:
+    inflater = zlib.decompressobj()
+    try:
+        profile = inflater.decompress(content.partition(b"\0")[2][1:], LARGEST_PROFILE)
+    except zlib.error:
+        return None
+    return profile if inflater.eof else None
+
+
+def _decode(header: png.Header, frame: _Frame, extras: dict[bytes, bytes]) -> Array:
+    """One frame as (height, width, channels), with palette and tRNS expanded."""
+    header = header._replace(width=frame.width, height=frame.height)
+    stream = frame.stream
+    if header.bits in (8, 16) and not header.interlaced:
+        rows = _inflate(header, stream)
+        if rows is not None:
+            direct = header.color_type != PALETTE and b"tRNS" not in extras
+            if direct and rows[:, 0].max() <= UP and rows.shape[1] > 256:
+                return _unfilter_simple_rows(header, rows)
+            stream = [imagecodecs.deflate_encode(rows.data, 0)]  # type: ignore[arg-type]
+            del rows
+    pieces = []
+    for kind in (b"PLTE", b"tRNS"):
+        pieces += png.chunk(kind, extras[kind]) if kind in extras else []
+    file = png.assemble(header, pieces + png.chunk(b"IDAT", *stream))
+    del stream
+    return np.atleast_3d(imagecodecs.png_decode(file))
+
+
+def _inflate(header: png.Header, stream: list[png.Bytes]) -> Array | None:
+    """Fast path: libdeflate inflates twice as fast as the zlib in libpng, which then gets the
+    rows uncompressed. A stream that is irregular in any way is left for libpng to judge.
+    """
+    stride = 1 + header.width * header.channels * header.bits // 8
+    rows = np.empty(header.height * stride, np.uint8)
+    try:
+        inflated = imagecodecs.deflate_decode(b"".join(stream), out=rows.data)
+    except imagecodecs.DeflateError:
+        return None
+    return rows.reshape(-1, stride) if len(inflated) == len(rows) else None
+
+
+def _unfilter_simple_rows(header: png.Header, rows: Array) -> Array:
+    """Fast path: the filters None, Sub and Up, which are all that OpenCV and histeq write."""
+    filters, samples = rows[:, 0], rows[:, 1:].reshape(header.height, header.width, -1)
+    out = np.empty(samples.shape, np.uint8)
+    for block in blocks(header.height, 4 * BLOCK // rows.shape[1]):
+        out[block] = samples[block]
+        if (sub := filters[block] == SUB).any():
+            out[block][sub] = imagecodecs.delta_decode(out[block][sub], axis=1)
+    for row in np.flatnonzero(filters[1:] == UP).tolist():
+        out[row + 1] += out[row]
+    return out if header.bits == 8 else out.view(">u2").astype(np.uint16)
+
+
+def _play(
+    header: png.Header, animation: list[_Frame], frames: range, extras: dict[bytes, bytes]
+) -> Array:
+    """Compose the wanted frames. Pillow would cut 16-bit colour to 8 bits here."""
+    canvas = out = None
+    for index, frame in enumerate(animation[: frames.stop]):
+        if frame.left + frame.width > header.width or frame.top + frame.height > header.height:
+            raise DamageError(f"frame {index} reaches outside the picture")
+        patch = _decode(header, frame, extras)
+        if canvas is None or out is None:
+            canvas = np.zeros((header.height, header.width, patch.shape[2]), patch.dtype)
+            out = np.empty((len(frames), *canvas.shape), patch.dtype)
+        area = canvas[frame.top : frame.top + frame.height, frame.left : frame.left + frame.width]
+        before = area.copy() if frame.disposal == RESTORE else 0
+        if frame.blends and patch.shape[2] % 2 == 0:
+            for block in blocks(frame.height, BLOCK // frame.width):
+                patch[block] = _over(patch[block], area[block])
+        area[:] = patch
+        if index in frames:
+            out[index - frames.start] = canvas
+        if frame.disposal != KEEP:
+            area[:] = before
+    assert out is not None
+    return out
+
+
+def _over(front: Array, back: Array) -> Array:
+    """Porter and Duff's "over", for straight alpha."""
+    near = front[..., -1:].astype(float)
+    far = back[..., -1:] * (1 - near / np.iinfo(front.dtype).max)
+    share = np.divide(near, near + far, out=np.ones_like(near), where=far > 0)
+    color = front[..., :-1] * share + back[..., :-1] * (1 - share)
+    return rounded(np.concatenate([color, near + far], axis=-1), front.dtype)

@@ -1,0 +1,89 @@
+"""Writing PNG and APNG: one row filter in NumPy, then ISA-L's deflate.
+
+That is four times as fast as OpenCV and many times as fast as Pillow, at about OpenCV's size.
+"""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+from isal import isal_zlib
+
+from histeq.core.arrays import BLOCK, Array, blocks
+from histeq.formats import png_chunks as png
+from histeq.formats.picture import Picture
+
+COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
+SUB, UP = 1, 2
+
+
+def encode(picture: Picture, quality: int = 0) -> bytes:
+    frames, height, width, channels = picture.pixels.shape
+    pieces, sequence = list(_metadata(picture)), count()
+    if frames > 1:
+        pieces += png.chunk(b"acTL", struct.pack(">II", frames, picture.plays))
+    for index, frame in enumerate(picture.pixels):
+        if frames > 1:
+            delay = _delay(picture.durations[index])
+            control = struct.pack(">3I8x2H2x", next(sequence), width, height, *delay)
+            pieces += png.chunk(b"fcTL", control)
+        for part in filter(None, _deflated(frame)):
+            if index == 0:
+                pieces += png.chunk(b"IDAT", part)
+            else:
+                pieces += png.chunk(b"fdAT", next(sequence).to_bytes(4), part)
+    header = png.Header(width, height, 8 * picture.pixels.itemsize, COLOR_TYPES[channels])
+    return png.assemble(header, pieces)
+
+
+def _metadata(picture: Picture) -> Iterator[png.Bytes]:
+    if picture.profile:
+        yield from png.chunk(b"iCCP", b"ICC profile\0\0", zlib.compress(picture.profile, 1))
+    for kind, content in picture.png_color:
+        if not (picture.profile and kind == b"sRGB"):  # The two exclude each other.
+            yield from png.chunk(kind, content)
+    if dots := picture.resolution:
+        across, down = (round(each / (png.INCH if dots.per_inch else 1)) for each in dots[:2])
+        if 0 < across < 2**31 and 0 < down < 2**31:
+            yield from png.chunk(b"pHYs", struct.pack(">IIB", across, down, dots.per_inch))
+
+
+def _delay(milliseconds: float) -> tuple[int, int]:
+    """Seconds as a fraction of two 16-bit numbers."""
+    seconds = min(milliseconds / 1000, 0xFFFF)
+    return Fraction(seconds).limit_denominator(int(0xFFFF / max(seconds, 1))).as_integer_ratio()
+
+
+def _deflated(frame: Array) -> Iterator[bytes]:
+    height, step = len(frame), frame.shape[2] * frame.itemsize
+    kind = _better_filter(frame)
+    deflater = isal_zlib.compressobj(1)
+    above = np.zeros(frame.shape[1] * step, np.uint8)
+    for block in blocks(height, 4 * BLOCK // len(above)):
+        rows = np.ascontiguousarray(frame[block], frame.dtype.newbyteorder(">"))
+        rows = rows.reshape(len(rows), -1).view(np.uint8)
+        filtered = np.empty((len(rows), 1 + len(above)), np.uint8)
+        filtered[:, 0] = kind
+        if kind == UP:
+            np.subtract(rows[0], above, out=filtered[0, 1:])
+            np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
+            above = rows[-1]
+        else:
+            filtered[:, 1 : 1 + step] = rows[:, :step]
+            np.subtract(rows[:, step:], rows[:, :-step], out=filtered[:, 1 + step :])
+        yield deflater.compress(filtered.data)
+    yield deflater.flush()
+
+
+def _better_filter(frame: Array) -> int:
+    """Whichever of Sub and Up leaves less to compress in a sample of rows."""
+    every = max(len(frame) // 16, 1)
+    rows, above = frame[1::every, :4096], frame[:-1:every, :4096]
+    sub, up = (
+        len(isal_zlib.compress(difference.tobytes(), 1))
+        for difference in (rows[:, 1:] - rows[:, :-1], rows[:, 1:] - above[:, 1:])
+    )
+    return SUB if sub < up else UP

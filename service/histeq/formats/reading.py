@@ -1,0 +1,130 @@
+"""Recognising a file by its bytes, and checking its header before anything is decoded."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from histeq.core.arrays import Array
+from histeq.core.errors import RefusalError
+from histeq.formats import (
+    bmp,
+    dicom,
+    gif,
+    heif,
+    jpeg,
+    jpeg2000,
+    matrix,
+    netpbm,
+    png_reader,
+    tiff_reader,
+    webp,
+)
+from histeq.formats.damage import DamageError, blaming_the_file
+from histeq.formats.limits import Limits, wanted
+from histeq.formats.picture import Picture, Source
+
+Inspector: TypeAlias = Callable[[bytes, int | None, Limits], Source]
+HEAD = 512
+
+
+@dataclass(frozen=True)
+class Reader:
+    name: str
+    signature: bytes
+    """A pattern for the first bytes of a file."""
+    inspect: Inspector
+
+
+def _one_frame(inspect: Callable[[bytes], Source]) -> Inspector:
+    def checked(data: bytes, frame: int | None, limits: Limits) -> Source:
+        wanted(frame, 1)
+        return inspect(data)
+
+    return checked
+
+
+READERS = (
+    # First, because the 128 bytes before DICOM's mark may be a TIFF header.
+    Reader("DICOM", rb".{128}DICM|[\x02\x08]\0[\0-\x18]\0(?:[A-Z]{2}|.\0\0\0)", dicom.inspect),
+    Reader("PNG", rb"\x89PNG\r\n\x1a\n", png_reader.inspect),
+    Reader("JPEG", rb"\xff\xd8\xff", _one_frame(jpeg.inspect)),
+    Reader("TIFF", rb"(?:II[*+]\0|MM\0[*+])(?!....CR)", tiff_reader.inspect),
+    Reader("WebP", rb"RIFF....WEBP", webp.inspect),
+    Reader("GIF", rb"GIF8[79]a", gif.inspect),
+    Reader("BMP", rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0", _one_frame(bmp.inspect)),
+    Reader("AVIF", rb"....ftyp(?:....){0,8}?avi[fs]", heif.inspect_avif),
+    Reader("HEIC", rb"....ftyp(?:hei[cxms]|hev[cx]|mif1|msf1)", _one_frame(heif.inspect_heic)),
+    Reader("JPEG 2000", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", _one_frame(jpeg2000.inspect)),
+    Reader("PBM/PGM/PPM", rb"P[1-6][\s#]", _one_frame(netpbm.inspect)),
+)
+
+LOOKALIKES = {
+    rb"%PDF": "a PDF; export the page as an image",
+    rb"%!PS|\xc5\xd0\xd3\xc6": "PostScript; export it as an image",
+    rb"(?i:.*<svg)": "an SVG drawing; render it to PNG",
+    rb"(?:\xef\xbb\xbf)?\s*<": "HTML or XML, perhaps a web page saved in place of an image",
+    rb"II\*\0....CR|II[RU][OS\0]|MMOR|FUJIFILM|....ftypcrx": "camera raw; develop it first",
+    rb"8BPS": "a Photoshop document; export it as TIFF",
+    rb"\xff\x0a|\0\0\0\x0cJXL ": "JPEG XL; convert it to PNG",
+    rb"SIMPLE  =": "FITS; convert it to TIFF",
+    rb"v/1\x01|#\?RADIANCE|P[Ff]\s": "OpenEXR, Radiance or PFM; convert it to float TIFF",
+    rb"\x93NUMPY": "a NumPy array; send array.tolist() as JSON, or save it as TIFF",
+    rb"PK\x03\x04|\x1f\x8b": "a ZIP or gzip archive, or an office document; unpack it",
+    rb"....ftyp|\x1aE\xdf\xa3|RIFF": "video or sound; export a frame",
+    rb"\x89PNG|\xef\xbf\xbd": "a file damaged by being sent as text; use curl --data-binary",
+    rb"--\S+\r?\n(?i:content-)": "a form; send it as multipart/form-data with its boundary",
+    rb'"?(?:data:|iVBOR|/9j/)': 'base64; send it as JSON, as in {"image": "..."}',
+    rb"https?://": "a URL, and none is fetched; send the file",
+    rb"@?[\w ./\\:~-]+\.[a-zA-Z]{3,4}\s*\Z": "a file's name; with curl, put @ before the name",
+    rb"(?:\xef\xbb\xbf)?(?:[^\n\0]*\n)?[\d\s,;.eE+-]*\d[\s,;]+[\d\s,;.eE+-]+\Z": (
+        "a text table (CSV); send it as a JSON matrix, as in [[1,2],[3,4]]"
+    ),
+    rb"[^\0-\x08\x0e-\x1f]*\Z": "text",
+}
+
+
+def reader_for(data: bytes) -> Reader | None:
+    head = data[:HEAD]
+    return next((each for each in READERS if re.match(each.signature, head, re.DOTALL)), None)
+
+
+def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Source:
+    """A file or a parsed matrix that is within the limits, ready to be loaded."""
+    if not isinstance(content, bytes):
+        wanted(frame, 1)
+        source = matrix.inspect(content)
+    elif reader := reader_for(content):
+        with blaming_the_file(reader.name):
+            source = reader.inspect(content, frame, limits)
+            if min(source.width, source.height) < 1:
+                raise DamageError("its header gives it no pixels")
+        source = replace(
+            source,
+            load=_guarded(source.load, reader.name),
+            load_luma=source.load_luma and _guarded(source.load_luma, reader.name),
+        )
+    else:
+        raise _unreadable(content)
+    limits.check_size(source.width, source.height, source.frames + source.passed_frames)
+    return source
+
+
+def _guarded(load: Callable[[], Picture], name: str) -> Callable[[], Picture]:
+    def guarded() -> Picture:
+        with blaming_the_file(name):
+            picture = load()
+            if picture.pixels.ndim != 4 or picture.pixels.shape[3] > 4 or not picture.pixels.size:
+                raise DamageError("its data does not fit its header")
+        return picture
+
+    return guarded
+
+
+def _unreadable(data: bytes) -> RefusalError:
+    looks = (what for sign, what in LOOKALIKES.items() if re.match(sign, data[:HEAD], re.DOTALL))
+    return RefusalError(
+        "unsupported_format",
+        f"this looks like {next(looks, 'no image format that is read')}. "
+        f"Send {', '.join(each.name for each in READERS)} or a JSON matrix",
+    )

@@ -1,0 +1,68 @@
+"""Which pages of a TIFF file are its frames."""
+
+import struct
+from collections.abc import Iterator
+
+from tifffile import TiffFile, TiffPage
+
+from histeq.core.errors import Notice, RefusalError
+from histeq.formats.damage import CUT_SHORT, DamageError
+from histeq.formats.limits import Limits, wanted
+from histeq.formats.picture import pages_dropped
+
+RAW_PHOTOMETRICS = (32803, 34892)  # A colour filter array, and linear raw.
+
+
+def frame_pages(
+    file: TiffFile, data: bytes, frame: int | None, limits: Limits
+) -> tuple[list[TiffPage], tuple[Notice, ...]]:
+    total = len(limits.listed(_directories(file, data)))
+    if not total:
+        raise DamageError("it has no page")
+    pages = [file.pages[index].aspage() for index in range(total)]
+    _refuse_camera_raw(pages[0])
+    full = [page for page in pages if not (page.is_reduced or page.is_mask)] or pages[:1]
+    full = [page for page in full if not _is_smaller_copy(page, full[0])]
+    if frame is not None:
+        return [full[wanted(frame, len(full)).start]], ()
+    alike = [page for page in full if _form(page) == _form(full[0])]
+    if len(alike) < len(full):
+        return alike, (pages_dropped("pages of another size or type (see the option frame)"),)
+    if len(full) < total:
+        return alike, (pages_dropped("thumbnails, overviews or masks"),)
+    return alike, ()
+
+
+def _directories(file: TiffFile, data: bytes) -> Iterator[int]:
+    """The offset of each page. tifffile takes a cut file for a shorter stack."""
+    form, seen = file.tiff, set()
+    (at,) = struct.unpack_from(form.offsetformat, data, form.offsetsize)
+    while at and at not in seen:
+        if at >= len(data):
+            raise DamageError(CUT_SHORT)
+        seen.add(at)
+        yield at
+        (tags,) = struct.unpack_from(form.tagnoformat, data, at)
+        (at,) = struct.unpack_from(
+            form.offsetformat, data, at + form.tagnosize + tags * form.tagsize
+        )
+
+
+def _refuse_camera_raw(first: TiffPage) -> None:
+    # NEF and ARW start with a preview, and keep the sensor's data in a directory below it.
+    preview = first.is_reduced and "Make" in first.tags and "SubIFDs" in first.tags
+    if preview or first.is_dng or first.photometric in RAW_PHOTOMETRICS:
+        raise RefusalError(
+            "unsupported_format", "this looks like camera raw; develop it to TIFF or JPEG first"
+        )
+
+
+def _form(page: TiffPage) -> tuple[object, ...]:
+    size = page.imagewidth, page.imagelength, page.imagedepth, page.samplesperpixel
+    return *size, page.dtype, page.photometric, page.tags.valueof("Orientation", 1)
+
+
+def _is_smaller_copy(page: TiffPage, of: TiffPage) -> bool:
+    """Many writers do not flag thumbnails and pyramid levels, but their proportions tell."""
+    skew = abs(page.imagewidth * of.imagelength - page.imagelength * of.imagewidth)
+    return page.imagewidth <= 0.75 * of.imagewidth and skew <= of.imagewidth + of.imagelength

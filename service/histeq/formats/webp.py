@@ -1,0 +1,78 @@
+"""WebP, still and animated."""
+
+import io
+import struct
+from collections.abc import Iterator
+from dataclasses import replace
+
+from PIL import Image
+
+from histeq.formats import pillow
+from histeq.formats.damage import CUT_SHORT, DamageError
+from histeq.formats.limits import Limits, wanted
+from histeq.formats.picture import Picture, Source
+
+FRAME_HEADER = 16
+
+
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
+    end = 8 + struct.unpack_from("<I", data, 4)[0]
+    if len(data) < end:
+        raise DamageError(CUT_SHORT)
+    codings = limits.listed(kind for kind in _chunks(data, end) if kind in (b"VP8 ", b"VP8L"))
+    if not codings:
+        raise DamageError("it has no frame")
+    frames = wanted(frame, len(codings))
+
+    def load() -> Picture:
+        picture = pillow.decode(pillow.opened(data, "WEBP"), frames)
+        return replace(picture, lossless_webp=b"VP8 " not in codings)
+
+    return Source(
+        *size(data),
+        load,
+        "webp",
+        frames=len(frames),
+        passed_frames=frames.start,
+        decoder_bytes=pillow.DECODER_BYTES + 8,
+    )
+
+
+def size(data: bytes) -> tuple[int, int]:
+    """Read here, because Pillow allocates the canvas as it opens the file."""
+    if data[12:16] == b"VP8X":
+        return int.from_bytes(data[24:27], "little") + 1, int.from_bytes(data[27:30], "little") + 1
+    if data[12:16] == b"VP8L":
+        (bits,) = struct.unpack_from("<I", data, 21)
+        return (bits & 0x3FFF) + 1, (bits >> 14 & 0x3FFF) + 1
+    width, height = struct.unpack_from("<HH", data, 26)
+    return width & 0x3FFF, height & 0x3FFF
+
+
+def _chunks(data: bytes, end: int) -> Iterator[bytes]:
+    """The kinds of all chunks, those inside an animation's frames included."""
+    at = 12
+    while at + 8 <= end:
+        kind, length = struct.unpack_from("<4sI", data, at)
+        yield kind
+        at += 8 + (FRAME_HEADER if kind == b"ANMF" else length + length % 2)
+
+
+def encode(picture: Picture, quality: int) -> bytes:
+    first, *others = (
+        Image.fromarray(frame[..., 0] if frame.shape[2] == 1 else frame) for frame in picture.pixels
+    )
+    out = io.BytesIO()
+    first.save(
+        out,
+        "WEBP",
+        lossless=picture.lossless_webp,
+        quality=25 if picture.lossless_webp else quality,  # Without loss, this is the effort.
+        exact=True,
+        icc_profile=picture.profile,
+        save_all=bool(others),
+        append_images=others,
+        duration=[round(duration) for duration in picture.durations] or 0,
+        loop=min(picture.plays, 0xFFFF),
+    )
+    return out.getvalue()

@@ -1,0 +1,136 @@
+"""The formats that are written, what each can hold, and what becomes of the rest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from histeq.core.errors import Notice, RefusalError
+from histeq.formats import bmp, jpeg, matrix, png_writer, tiff_writer, webp
+from histeq.formats.conversions import on_white
+from histeq.formats.picture import Picture, Source
+
+# Milliseconds for a frame of a stack, which has no timing of its own.
+DEFAULT_DURATION = 100
+GDAL_NODATA, ASCII = 42113, 2
+
+
+@dataclass(frozen=True)
+class Writer:
+    name: str
+    media_type: str
+    encode: Callable[[Picture, int], bytes]
+    """From a picture that fits the format, and a quality."""
+    encoder_bytes: int = 0
+    """Memory per pixel of one frame that the codec needs besides its input and output."""
+    longest_side: int = 2**31 - 1
+    largest_profile: int = 2**31 - 1
+    deep: bool = False
+    fractional: bool = False
+    alpha: bool = True
+    gray: bool = True
+    frames: bool = False
+    timing: bool = False
+
+    @property
+    def extension(self) -> str:
+        return {"jpeg": "jpg", "tiff": "tif"}.get(self.name, self.name)
+
+    def check(self, source: Source) -> None:
+        if source.frames > 1 and not self.frames:
+            raise RefusalError(
+                "format_cannot_hold",
+                f"format={self.name} cannot hold {source.frames} frames; "
+                "choose one with frame=0, or use png, tiff or webp",
+            )
+        if max(source.width, source.height) > self.longest_side:
+            raise RefusalError(
+                "format_cannot_hold",
+                f"format={self.name} holds at most {self.longest_side} pixels a side, and the "
+                f"image is {source.width}x{source.height}; use png or tiff",
+            )
+
+    def depth(
+        self, picture: Picture, asked: int | None, levels: int | None
+    ) -> tuple[int | None, list[Notice]]:
+        """The depth to equalize to, so that the result is rounded only once."""
+        deep = picture.pixels.dtype != "uint8" or (levels or 0) > 256
+        if not self.deep and (asked == 16 or (asked is None and deep)):
+            detail = f"{self.name} holds 8 bits, so the result is scaled to them; png holds 16"
+            return 8, [Notice("depth_reduced", detail)]
+        if asked is None and picture.pixels.dtype.kind == "f" and not self.fractional:
+            detail = f"{self.name} holds no fractions, so the result has 16 bits; tiff holds them"
+            return 16, [Notice("depth_reduced", detail)]
+        return asked, []
+
+    def fit(self, picture: Picture) -> tuple[Picture, list[Notice]]:
+        """The picture without what the format cannot hold, and a notice for each loss."""
+        notices, (frames, _, _, channels) = [], picture.pixels.shape
+        if channels % 2 == 0 and not self.alpha:
+            picture = replace(picture, pixels=on_white(picture.pixels))
+            notices.append(Notice("alpha_dropped", f"{self.name} has no alpha; white is behind"))
+        space = b"RGB " if channels > 2 or picture.chroma or not self.gray else b"GRAY"
+        if (profile := picture.profile) and (
+            profile[16:20] != space or len(profile) > self.largest_profile
+        ):
+            picture = replace(picture, profile=None)
+            detail = f"the ICC profile does not fit this {self.name} result"
+            notices.append(Notice("profile_dropped", detail))
+        if picture.geotags and self.name != "tiff":
+            notices.append(Notice("georeference_dropped", "only tiff keeps the GeoTIFF tags"))
+        if picture.durations and not self.timing:
+            notices.append(
+                Notice("timing_dropped", f"{self.name} keeps the frames, not their times")
+            )
+        if frames > 1 and not picture.durations:
+            picture = replace(picture, durations=(DEFAULT_DURATION,) * frames)
+        return picture, notices
+
+
+WRITERS = {
+    writer.name: writer
+    for writer in (
+        Writer("png", "image/png", png_writer.encode, deep=True, frames=True, timing=True),
+        Writer(
+            "jpeg",
+            "image/jpeg",
+            jpeg.encode,
+            encoder_bytes=3,
+            longest_side=65500,
+            largest_profile=jpeg.LARGEST_PROFILE,
+            alpha=False,
+        ),
+        Writer(
+            "webp",
+            "image/webp",
+            webp.encode,
+            encoder_bytes=40,
+            longest_side=16383,
+            gray=False,
+            frames=True,
+            timing=True,
+        ),
+        Writer("tiff", "image/tiff", tiff_writer.encode, deep=True, fractional=True, frames=True),
+        Writer("bmp", "image/bmp", bmp.encode, encoder_bytes=8, largest_profile=0),
+        Writer(
+            "matrix",
+            "application/json",
+            matrix.encode,
+            encoder_bytes=48,
+            largest_profile=0,
+            deep=True,
+            fractional=True,
+        ),
+    )
+}
+
+
+def with_nodata(picture: Picture, nodata: float | None) -> tuple[Picture, list[Notice]]:
+    """A GeoTIFF's nodata tag set to what marks nodata in the result."""
+    if nodata is not None and picture.geotags:
+        tag = (ASCII, 0, str(nodata))
+        return replace(picture, geotags=picture.geotags | {GDAL_NODATA: tag}), []
+    if GDAL_NODATA in picture.geotags:
+        detail = (
+            "the file names a nodata value, but it was equalized as data; see the option nodata"
+        )
+        return picture, [Notice("nodata_ignored", detail)]
+    return picture, []
