@@ -1,0 +1,53 @@
+"""How much memory a job may take, judged from headers. Tests hold it against measurements."""
+
+from collections.abc import Mapping
+
+from histeq.api.options import RequestOptions
+from histeq.formats.picture import Source
+from histeq.formats.writing import Writer
+from histeq.settings import MIB
+
+# Block temporaries, tables of 65,536 levels, the figure.
+FIXED = 48 * MIB
+# A histogram of distinct values, with its running counts, table and statistics.
+BYTES_PER_DISTINCT_VALUE = 100
+# Counts and a table for each of a tile's 256 bins.
+BYTES_PER_TILE = 4096
+
+
+def footprint(
+    sources: Mapping[str, Source], options: RequestOptions, writer: Writer | None, report: bool
+) -> int:
+    """The largest of three stages for the image, while mask and reference are held in full."""
+    image = sources["image"]
+    others = [source for role, source in sources.items() if role != "image"]
+    sent = image.channels * image.dtype.itemsize
+    deep = options.depth == 16 or (options.levels or 0) > 256 or image.dtype.kind != "u"
+    made = image.channels * max(image.dtype.itemsize, 2 if deep else 1)
+
+    selecting = others or options.region or options.nodata is not None or image.channels % 2 == 0
+    equalizing = sent + 3 * made + (6 + made) * bool(selecting) + _counting(image, options)
+    if options.method == "clahe":
+        equalizing += 3 * made // image.channels + 1
+    # The result, the file in pieces and whole, and its base64.
+    encoding = made * (5 if report else 4) + (writer.encoder_bytes if writer else 0)
+    if report:
+        encoding += sent + _counting(image, options)
+    tiles = options.tiles.across * options.tiles.down * BYTES_PER_TILE
+    peak = max(_decoding(image), image.pixels * max(equalizing, encoding))
+    held = sum(_decoding(each) + each.pixels * (6 + _counting(each, options)) for each in others)
+    return FIXED + tiles + peak + held
+
+
+def _decoding(source: Source) -> int:
+    """The pixels twice, since they may be turned or stacked, and the codec's own buffers."""
+    pixels = 2 * source.pixels * source.channels * source.dtype.itemsize
+    return pixels + source.width * source.height * source.decoder_bytes
+
+
+def _counting(source: Source, options: RequestOptions) -> int:
+    """Per pixel. Samples of up to 16 bits are counted by level, at no cost that grows."""
+    if source.dtype.kind != "f" and source.dtype.itemsize <= 2:
+        return 0
+    planes = min(source.channels, 3) if options.color == "channels" else 1
+    return planes * BYTES_PER_DISTINCT_VALUE

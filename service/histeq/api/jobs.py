@@ -1,0 +1,155 @@
+"""What each route does in its thread: inspect, reserve memory, decode, equalize, encode."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from histeq.api import replies
+from histeq.api.admission import Lease
+from histeq.api.footprint import footprint
+from histeq.api.observing import Trace
+from histeq.api.options import MEASURING, RequestOptions
+from histeq.api.submission import Submission
+from histeq.api.transfer import Reply
+from histeq.core import pipeline
+from histeq.core.arrays import Array
+from histeq.core.errors import Notice, RefusalError
+from histeq.core.planes import planes_of
+from histeq.figure.layout import draw_figure
+from histeq.formats import reading
+from histeq.formats.limits import Limits
+from histeq.formats.picture import Picture, Source, still
+from histeq.formats.writing import WRITERS, Writer, with_nodata
+
+
+def equalized_json(job: "Job") -> Reply:
+    writer = job.writer()
+    result, picture = job.equalize(job.decode(writer, report=True), writer, report=True)
+    with job.trace.timing("encode"):
+        data = job.encode(picture, writer)
+        return replies.equalized(result, job.options, writer, data, job.notices)
+
+
+def equalized_file(job: "Job") -> Reply:
+    writer = job.writer(file=True)
+    picture = job.equalize(job.decode(writer), writer)[1]
+    with job.trace.timing("encode"):
+        data = job.encode(picture, writer)
+    return replies.file(data, writer, job.submission.filename, "equalized", job.notices)
+
+
+def figure(job: "Job") -> Reply:
+    original, writer = job.decode(report=True), WRITERS["png"]
+    result, _ = job.equalize(original, report=True)
+    with job.trace.timing("encode"):
+        applied = job.options.applied(colored=original.pixels.shape[3] > 2)
+        caption = ", ".join(f"{name}={value}" for name, value in applied.items())
+        drawn = draw_figure(original.pixels, result, caption, job.options.bins)
+        data = writer.encode(Picture(still(drawn)), job.options.quality)
+    return replies.file(data, writer, job.submission.filename, "figure", job.notices)
+
+
+def histograms(job: "Job") -> Reply:
+    ignored = [name for name in job.options.changed() if name not in MEASURING]
+    if ignored := ignored + ["reference"] * ("reference" in job.sources):
+        detail = f"this route changes nothing, so it has no use for {', '.join(ignored)}"
+        job.notices.append(Notice("option_ignored", detail))
+    pixels = job.decode(report=True).pixels
+    with job.trace.timing("equalize"):
+        image = pipeline.select(pixels, job.options, job.extras.get("mask"))
+        planes = {plane.name: plane.histogram for plane in planes_of(image, job.options.color)}
+    with job.trace.timing("encode"):
+        return replies.measured(pixels.shape, planes, job.options.bins, job.notices + image.notices)
+
+
+@dataclass
+class Job:
+    """The steps that the routes share. Making one checks every header against the limits."""
+
+    submission: Submission
+    limits: Limits
+    lease: Lease
+    trace: Trace
+    notices: list[Notice] = field(default_factory=list)
+    extras: dict[str, Array] = field(default_factory=dict)
+    """The mask and the reference, once decoded."""
+
+    def __post_init__(self) -> None:
+        self.options = self.submission.options
+        self.sources: dict[str, Source] = {}
+        for role, content in self.submission.images.items():
+            with self.trace.timing("decode"), _naming(role):
+                frame = self.options.frame if role == "image" else None
+                self.sources[role] = reading.inspect(content, frame, self.limits)
+
+    def writer(self, *, file: bool = False) -> Writer:
+        source = self.sources["image"]
+        writer = WRITERS[self.options.format or source.reply_format]
+        too_shallow = self.options.depth == 16 and not (writer.deep or self.options.format)
+        if too_shallow or (file and writer.name == "matrix"):
+            writer = WRITERS["png"]
+        writer.check(source)
+        if writer.name == "matrix":  # A digit and a comma for each pixel, at the least.
+            self.limits.check_matrix(2 * source.pixels, "asked for")
+        return writer
+
+    def decode(self, writer: Writer | None = None, *, report: bool = False) -> Picture:
+        contents = self.submission.images.values()
+        sent = sum(len(each) if isinstance(each, bytes) else each.nbytes for each in contents)
+        self.lease.take(2 * sent + footprint(self.sources, self.options, writer, report))
+        with self.trace.timing("decode"):
+            for role in self.sources.keys() - {"image"}:
+                with _naming(role):
+                    self.extras[role] = self.sources[role].load().pixels
+            if self.options.frame is not None and "mask" in self.extras:
+                self.extras["mask"] = _frame_of(self.extras["mask"], self.options.frame)
+            source = self.sources["image"]
+            luma = writer is WRITERS["jpeg"] and not report and _needs_only_luma(self.options)
+            picture = (source.load_luma if luma and source.load_luma else source.load)()
+        self.trace.megapixels = source.pixels / 1e6
+        self.notices += picture.notices
+        return picture
+
+    def equalize(
+        self, picture: Picture, writer: Writer | None = None, *, report: bool = False
+    ) -> tuple[pipeline.Result, Picture]:
+        """The core's result, and the picture with its pixels."""
+        if writer:
+            depth, notices = writer.depth(picture, self.options.depth, self.options.levels)
+            self.options = replace(self.options, depth=depth)
+            self.notices += notices
+        with self.trace.timing("equalize"):
+            result = pipeline.run(picture.pixels, self.options, report=report, **self.extras)
+        self.notices += result.notices
+        picture, notices = with_nodata(replace(picture, pixels=result.pixels), result.nodata)
+        self.notices += notices
+        return result, picture
+
+    def encode(self, picture: Picture, writer: Writer) -> bytes:
+        picture, notices = writer.fit(picture)
+        self.notices += notices
+        data = writer.encode(picture, self.options.quality)
+        if writer.name == "matrix":
+            self.limits.check_matrix(len(data), "asked for")
+        return data
+
+
+def _needs_only_luma(options: RequestOptions) -> bool:
+    """Whether no option looks at red, green or blue themselves."""
+    return not {"color", "levels", "nodata", "strength"} & {*options.changed()}
+
+
+def _frame_of(mask: Array, frame: int) -> Array:
+    """A stack of masks gives the chosen frame's. One that lacks it is left to be refused."""
+    return mask[frame : frame + 1] if frame < len(mask) else mask
+
+
+@contextmanager
+def _naming(role: str) -> Iterator[None]:
+    """Say which image an error is about, unless it is the main one."""
+    try:
+        yield
+    except RefusalError as error:
+        if role == "image":
+            raise
+        raise RefusalError(error.code, f"{role}: {error.detail}") from None

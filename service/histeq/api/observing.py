@@ -1,0 +1,89 @@
+"""One id, one log line and one count for every request."""
+
+import json
+import re
+import secrets
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from histeq.api import metrics
+
+CLIENT_LEFT = 499  # nginx's status for it.
+_PLAIN_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
+
+
+@dataclass
+class Trace:
+    id: str
+    status: int = CLIENT_LEFT
+    code: str | None = None
+    megapixels: float = 0
+    milliseconds: dict[str, float] = field(default_factory=dict)
+
+    @contextmanager
+    def timing(self, step: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        spent = 1000 * (time.perf_counter() - start)
+        self.milliseconds[step] = self.milliseconds.get(step, 0) + spent
+
+
+def trace_of(scope: Scope) -> Trace:
+    trace: Trace = scope["histeq.trace"]
+    return trace
+
+
+class Observing:
+    """Middleware. The log has no query, header, file name or error detail: those are the
+    sender's, and may hold a key or a patient's name."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        offered = Headers(scope=scope).get("x-request-id", "")
+        trace = Trace(offered if _PLAIN_ID.fullmatch(offered) else secrets.token_hex(8))
+        scope["histeq.trace"], start = trace, time.perf_counter()
+
+        async def send_with_trace(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                trace.status = message["status"]
+                headers = MutableHeaders(scope=message)
+                headers["X-Request-ID"] = trace.id
+                headers["X-Content-Type-Options"] = "nosniff"
+                if steps := [f"{step};dur={ms:.2f}" for step, ms in trace.milliseconds.items()]:
+                    headers["Server-Timing"] = ", ".join(steps)
+            await send(message)
+
+        try:
+            return await self.app(scope, receive, send_with_trace)
+        finally:
+            _record(scope, trace, time.perf_counter() - start)
+
+
+def _record(scope: Scope, trace: Trace, seconds: float) -> None:
+    route = getattr(scope.get("route"), "path", "other")  # Never the path: it has no bound.
+    metrics.REQUESTS.labels(route, trace.status).inc()
+    metrics.LATENCY.labels(route).observe(seconds)
+    metrics.MEGAPIXELS.inc(trace.megapixels)
+    line = {
+        "time": datetime.now(UTC).isoformat(timespec="milliseconds"),
+        "id": trace.id,
+        "method": scope["method"],
+        "path": scope["path"][:200],
+        "status": trace.status,
+        "code": trace.code,
+        "ms": round(1000 * seconds, 1),
+        "megapixels": trace.megapixels,
+    }
+    sys.stdout.write(json.dumps(line) + "\n")  # One write, so that workers' lines do not mix.
+    sys.stdout.flush()

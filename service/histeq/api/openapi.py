@@ -1,0 +1,124 @@
+"""What FastAPI cannot infer of routes that read their own requests."""
+
+from collections.abc import Collection
+from dataclasses import fields
+from typing import Any
+
+from histeq.api import problems, schemas
+from histeq.api.options import RequestOptions
+
+DESCRIPTION = """
+Send an image file or a JSON matrix, and get it back equalized, with its histogram and CDF.
+The path chooses the reply, and every kind of input works on every route.
+
+Reads PNG, JPEG, TIFF, WebP, GIF, BMP, AVIF, HEIC, JPEG 2000, PBM/PGM/PPM and DICOM.
+There is also a [page to try it on](./).
+"""
+
+# The 8 × 8 example of Wikipedia's "Histogram equalization".
+EXAMPLE = [
+    [52, 55, 61, 66, 70, 61, 64, 73],
+    [63, 59, 55, 90, 109, 85, 69, 72],
+    [62, 59, 68, 113, 144, 104, 66, 73],
+    [63, 58, 71, 122, 154, 106, 70, 69],
+    [67, 61, 68, 104, 126, 88, 68, 70],
+    [79, 65, 60, 70, 77, 68, 58, 75],
+    [85, 71, 64, 59, 55, 61, 65, 83],
+    [87, 79, 69, 68, 65, 76, 78, 94],
+]
+
+_FILE = {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}
+_PIXEL = {"type": "array", "items": {"type": "number"}, "minItems": 1, "maxItems": 4}
+_ROW = {"type": "array", "items": {"anyOf": [{"type": "number"}, _PIXEL]}, "minItems": 1}
+_MATRIX = {"type": "array", "items": _ROW, "minItems": 1}
+_MASK = "Selects the pixels where it is not zero. It has the image's size."
+_REFERENCE = "For `method=match`: the image whose histogram is copied."
+# An empty requirement makes the key optional.
+KEYED: dict[str, Any] = {"security": [{"bearer": []}, {}]}
+
+_SCHEMAS = {
+    "FormInput": {
+        "type": "object",
+        "description": "The options work as further fields.",
+        "required": ["file"],
+        "properties": {
+            "file": _FILE | {"description": "The image, or a JSON file."},
+            "mask": _FILE | {"description": _MASK},
+            "reference": _FILE | {"description": _REFERENCE},
+        },
+    },
+    "JsonInput": {
+        "type": "object",
+        "description": "Has `pixels` or `image`. The options work as further keys. "
+        "A bare matrix is accepted too.",
+        "properties": {
+            "pixels": _MATRIX
+            | {"description": "Rows of numbers, or of [v], [v,a], [r,g,b] or [r,g,b,a]."},
+            "image": {"type": "string", "description": "A file in base64, or a data URL."},
+            "mask": {"anyOf": [_MATRIX, {"type": "string"}], "description": _MASK},
+            "reference": {"anyOf": [_MATRIX, {"type": "string"}], "description": _REFERENCE},
+        },
+    },
+    "Problem": schemas.Problem.model_json_schema(),
+}
+
+
+def _reference(name: str) -> dict[str, Any]:
+    return {"schema": {"$ref": f"#/components/schemas/{name}"}}
+
+
+def _header(description: str) -> dict[str, Any]:
+    return {"description": description, "schema": {"type": "string"}}
+
+
+_TIMING = {"Server-Timing": _header("Milliseconds spent on decode, equalize and encode.")}
+
+
+def request_with(names: Collection[str] | None = None) -> dict[str, Any]:
+    """The three forms of body, and these options or all of them."""
+    parameters = []
+    for each in fields(RequestOptions):
+        if names is None or each.name in names:
+            default = str(each.default) if isinstance(each.default, tuple) else each.default
+            schema = each.metadata["kind"].schema | (
+                {} if default is None else {"default": default}
+            )
+            meaning = each.metadata["meaning"]
+            parameters.append(
+                {"name": each.name, "in": "query", "description": meaning, "schema": schema}
+            )
+    content = {
+        "multipart/form-data": _reference("FormInput"),
+        "application/json": _reference("JsonInput") | {"example": {"pixels": EXAMPLE}},
+        "application/octet-stream": {"schema": _FILE},
+    }
+    return KEYED | {"parameters": parameters, "requestBody": {"required": True, "content": content}}
+
+
+def errors(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    described: dict[int | str, dict[str, Any]] = {}
+    for status in statuses or (400, 401, 408, 413, 415, 422, 500, 503):
+        title, codes = problems.PROBLEMS[status]
+        described[status] = {
+            "description": f"{title}: " + ", ".join(f"`{code}`" for code in codes.split()),
+            "content": {problems.MEDIA_TYPE: _reference("Problem")},
+        }
+    if 503 in described:
+        described[503]["headers"] = {"Retry-After": _header("Seconds to wait.")}
+    return described
+
+
+def json_replies(description: str, model: type[schemas.Model]) -> dict[int | str, dict[str, Any]]:
+    return {200: {"description": description, "model": model, "headers": _TIMING}, **errors()}
+
+
+def file_replies(description: str, *media_types: str) -> dict[int | str, dict[str, Any]]:
+    headers = _TIMING | {"Histeq-Warnings": _header("The codes of warnings, comma-separated.")}
+    content = {kind: {"schema": _FILE | {"contentMediaType": kind}} for kind in media_types}
+    return {200: {"description": description, "content": content, "headers": headers}, **errors()}
+
+
+def add_components(document: dict[str, Any]) -> None:
+    document["components"]["schemas"] |= _SCHEMAS
+    bearer = {"type": "http", "scheme": "bearer", "description": "If the operator has set keys."}
+    document["components"]["securitySchemes"] = {"bearer": bearer}

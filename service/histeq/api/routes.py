@@ -1,0 +1,124 @@
+"""The API's routes, and the way that each request takes."""
+
+import asyncio
+from collections.abc import Callable
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+
+from histeq.api import jobs, metrics, openapi, schemas
+from histeq.api.access import check_key
+from histeq.api.admission import Gate, Lease
+from histeq.api.observing import trace_of
+from histeq.api.options import MEASURING
+from histeq.api.submission import read_submission
+from histeq.api.transfer import Delivery, Reply, receive_body
+from histeq.formats.writing import WRITERS
+
+router = APIRouter()
+IMAGE_TYPES = [each.media_type for each in WRITERS.values() if each.media_type.startswith("image/")]
+
+
+async def answer(request: Request, task: Callable[[jobs.Job], Reply]) -> Response:
+    """Check the key, read the body, wait for a thread, do the task there, deliver its reply."""
+    gate: Gate = request.app.state.gate
+    settings, trace = gate.settings, trace_of(request.scope)
+    check_key(request.headers, settings.api_keys)
+    gate.check_queue()
+    with gate.upload() as hold:
+        body = await receive_body(request, settings, hold)
+        departure = asyncio.ensure_future(request.receive())
+        lease = Lease(gate.memory, departure.done)
+
+        def work() -> Reply:
+            with trace.timing("decode"):
+                submission = read_submission(
+                    body,
+                    request.headers.get("content-type", ""),
+                    request.query_params.multi_items(),
+                    settings,
+                    lambda amount: lease.take(min(amount, settings.max_memory_bytes)),
+                )
+            return task(jobs.Job(submission, settings, lease, trace))
+
+        try:
+            return Delivery(await gate.run(work, departure), lease, settings.stall_seconds)
+        except BaseException:
+            lease.shrink(0)
+            raise
+        finally:
+            departure.cancel()
+
+
+@router.post(
+    "/v1/equalize",
+    tags=["images"],
+    summary="Equalize, with histogram and CDF",
+    openapi_extra=openapi.request_with(),
+    responses=openapi.json_replies("The result and its histograms.", schemas.Equalized),
+)
+async def equalize(request: Request) -> Response:
+    """The equalized image as base64 or as a matrix, with the lookup table and with histogram,
+    CDF and statistics before and after."""
+    return await answer(request, jobs.equalized_json)
+
+
+@router.post(
+    "/v1/equalize/image",
+    tags=["images"],
+    summary="Equalize, as a file",
+    response_class=Response,
+    openapi_extra=openapi.request_with(),
+    responses=openapi.file_replies("The equalized image.", *IMAGE_TYPES),
+)
+async def equalize_image(request: Request) -> Response:
+    """The equalized image alone. This is the fastest route. A matrix comes back as PNG."""
+    return await answer(request, jobs.equalized_file)
+
+
+@router.post(
+    "/v1/equalize/plot",
+    tags=["images"],
+    summary="Equalize, as a before-and-after figure",
+    response_class=Response,
+    openapi_extra=openapi.request_with(),
+    responses=openapi.file_replies("The figure.", "image/png"),
+)
+async def equalize_plot(request: Request) -> Response:
+    """A PNG figure of the image, its histogram and its CDF, before and after."""
+    return await answer(request, jobs.figure)
+
+
+@router.post(
+    "/v1/histogram",
+    tags=["images"],
+    summary="Measure, and change nothing",
+    openapi_extra=openapi.request_with(MEASURING),
+    responses=openapi.json_replies("The image's histograms.", schemas.Measured),
+)
+async def histogram(request: Request) -> Response:
+    """Histogram, CDF, statistics and thresholds for each plane."""
+    return await answer(request, jobs.histograms)
+
+
+@router.head("/healthz", include_in_schema=False)
+@router.get("/healthz", tags=["operation"], summary="Check that the service is up")
+async def health() -> schemas.Health:
+    """Needs no key, and does not wait in the queue."""
+    return schemas.Health(status="ok")
+
+
+@router.get(
+    "/metrics",
+    name="metrics",
+    tags=["operation"],
+    summary="Read the Prometheus metrics",
+    response_class=PlainTextResponse,
+    openapi_extra=openapi.KEYED,
+    responses=openapi.errors(401),
+)
+async def prometheus_metrics(request: Request) -> Response:
+    """Requests, latency, megapixels and queue depth, summed over this replica's workers."""
+    check_key(request.headers, request.app.state.gate.settings.api_keys)
+    return Response(metrics.exposition(), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -1,0 +1,115 @@
+"""The shapes of JSON replies, for the OpenAPI document. Tests validate real replies by them."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+PlaneName = Literal["gray", "luminance", "red", "green", "blue"]
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+class Stats(Model):
+    """Taken from the selected samples, not from the bins."""
+
+    count: int
+    min: float
+    max: float
+    mean: float
+    std: float
+    """Of the population."""
+    median: float
+    entropy: float
+    """In bits."""
+
+
+class Histogram(Model):
+    """Bin i is level i where there are no more levels than `bins`. Otherwise the bins span the
+    plane's own range."""
+
+    start: float
+    """The lowest value of the first bin, in the image's own units."""
+    bin_width: float
+    histogram: list[int]
+    """The number of selected pixels in each bin."""
+    pdf: list[float]
+    """`histogram` divided by the number of selected pixels."""
+    cumulative: list[int]
+    """The running sum of `histogram`."""
+    cdf: list[float]
+    """`cumulative` divided by the number of selected pixels."""
+    stats: Stats
+
+
+class EqualizedPlane(Model):
+    name: PlaneName
+    before: Histogram
+    after: Histogram
+    """Measured on the result, over the same selection, before any lossy encoding."""
+    lut: list[float] | None
+    """The new value of the highest level in each bin of `before`. Null for `clahe`."""
+
+
+class Thresholds(Model):
+    otsu: float
+    peaks: float | None
+    """Midway between the two main peaks. Null where there is only one."""
+
+
+class MeasuredPlane(Histogram):
+    name: PlaneName
+    thresholds: Thresholds
+
+
+class Notice(Model):
+    """Something that the result lost, or that one would not expect of it."""
+
+    code: str = Field(examples=["constant_image"])
+    detail: str
+
+
+class EncodedImage(Model):
+    media_type: str = Field(examples=["image/png"])
+    data: str
+    """The file, in base64."""
+
+
+class Described(Model):
+    width: int
+    height: int
+    channels: int
+    frames: int
+    levels: int
+    warnings: list[Notice]
+
+
+class Equalized(Described):
+    """Has `pixels` where the format is `matrix`, and `image` otherwise."""
+
+    options: dict[str, str | float]
+    """As applied: the method with its own options, and all others that differ from default."""
+    planes: list[EqualizedPlane]
+    pixels: list[list[float | list[float | None] | None]] | None = None
+    """Rows of pixels. Null stands for NaN."""
+    image: EncodedImage | None = None
+
+
+class Measured(Described):
+    planes: list[MeasuredPlane]
+
+
+class Health(Model):
+    status: Literal["ok"]
+
+
+class Problem(Model):
+    """RFC 9457."""
+
+    title: str
+    status: int
+    code: str
+    """Stable, for programs."""
+    detail: str
+    """The cause and the cure, for people."""
