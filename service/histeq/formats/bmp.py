@@ -7,11 +7,14 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
+from histeq.core.errors import Notice
 from histeq.formats import pillow
-from histeq.formats.damage import CUT_SHORT, DamageError
+from histeq.formats.conversions import rescaled
+from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.picture import Picture, Source, resolution, still
 
 OS2_HEADER = 12
+BIT_FIELDS, ALPHA_BIT_FIELDS = 3, 6
 INCH = 0.0254
 
 
@@ -23,17 +26,33 @@ def inspect(data: bytes) -> Source:
         try:
             image = pillow.opened(data, "BMP")
         except OSError:  # Pillow knows only the commonest orders of bit fields.
-            return _decode_bit_fields(data, width, abs(height))
+            return _decode_bit_fields(data, width, height)
         return pillow.decode(image)
 
     return Source(width, abs(height), load, "bmp", decoder_bytes=pillow.DECODER_BYTES)
 
 
 def _decode_bit_fields(data: bytes, width: int, height: int) -> Picture:
-    start, bits, across, down = struct.unpack_from("<I14xH8xii", data, 10)
-    if len(data) < start + (width * bits + 31) // 32 * 4 * height:
+    """imagecodecs would read these too, but as if the masks were the usual ones."""
+    start, header, bits, coding, across, down = struct.unpack_from("<II10xHI4xii", data, 10)
+    if coding not in (BIT_FIELDS, ALPHA_BIT_FIELDS) or bits not in (16, 32):
+        raise unsupported(f"BMP of {bits} bits with compression {coding} is not read; use PNG")
+    *masks, alpha = struct.unpack_from("<4I", data, 54)
+    masks += [alpha] if alpha and (header >= 56 or coding == ALPHA_BIT_FIELDS) else []
+    stride = (width * bits + 31) // 32 * 4
+    if len(data) < start + stride * abs(height):
         raise DamageError(CUT_SHORT)
-    return Picture(still(imagecodecs.bmp_decode(data)), resolution=resolution(across, down, INCH))
+    words = np.ndarray((abs(height), width), f"<u{bits // 8}", data, start, (stride, bits // 8))
+    channels = []
+    for mask in masks:
+        lowest = mask & -mask
+        if not mask or mask // lowest > 0xFFFF:
+            raise DamageError("a colour mask is empty or too wide")
+        channels.append(rescaled((words & mask) // lowest, mask // lowest, np.uint8))
+    pixels = np.dstack(channels)[:: -1 if height > 0 else 1]
+    wide = max(mask.bit_count() for mask in masks) > 8
+    notices = (Notice("depth_reduced", "the BMP's channels are read at 8 bits"),) * wide
+    return Picture(still(pixels), resolution=resolution(across, down, INCH), notices=notices)
 
 
 def encode(picture: Picture, quality: int) -> bytes:

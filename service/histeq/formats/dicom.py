@@ -19,7 +19,7 @@ from histeq.formats.limits import Limits, wanted
 from histeq.formats.picture import Picture, Source
 
 # pydicom's complaints quote the values of elements, which may be a patient's.
-logging.getLogger("pydicom").disabled = True
+logging.getLogger("pydicom").setLevel(logging.CRITICAL + 1)
 warnings.filterwarnings("ignore", module="pydicom")
 dicom_codecs.register()
 

@@ -14,8 +14,8 @@ ICC = b"ICC_PROFILE\0"
 # A progressive file has about ten scans. Each costs a pass over the picture, however short it is.
 MOST_SCANS = 500
 MOST_SEGMENTS = 10_000
-# Within a scan, 0xFF is followed by zero, by a restart marker or by more padding.
-_MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")
+# Within a scan, 0xFF is followed by a restart marker, by more padding or by less than 0x80.
+_MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
 
 
 @dataclass

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from histeq.core.arrays import Array
+from histeq.core.errors import Notice
 from histeq.formats.conversions import rescaled
 from histeq.formats.damage import CUT_SHORT, DamageError
 from histeq.formats.picture import Picture, Source, pages_dropped, unsigned
@@ -12,6 +13,7 @@ from histeq.formats.picture import Picture, Source, pages_dropped, unsigned
 _NUMBER = re.compile(rb"(?:\s|#[^\r\n]*+)++(\d{1,10})(?:#[^\r\n]*+)?(?=\s)")
 _COMMENT = re.compile(rb"#[^\r\n]*")
 _ANOTHER = re.compile(rb"\s*P[1-6]\s")
+UNFINISHED = Notice("suspect_data", "no line break follows the last number, which may be cut short")
 
 
 def inspect(data: bytes) -> Source:
@@ -31,10 +33,11 @@ def inspect(data: bytes) -> Source:
             more = bool(_ANOTHER.match(data, end))
         if samples.max() > highest:
             raise DamageError(f"it has the sample {samples.max()}, above its maximum of {highest}")
+        unfinished = kind in (2, 3) and data[-1:].isdigit() and 0 < 10 * int(samples[-1]) <= highest
         samples = (1 - samples if bitmap else samples).astype(dtype, copy=False)
         if highest < 255:
             samples = rescaled(samples, highest, np.uint8)
-        notices = (pages_dropped("further images"),) if more else ()
+        notices = (pages_dropped("further images"),) * more + (UNFINISHED,) * unfinished
         return Picture(samples.reshape(1, height, width, channels), notices=notices)
 
     scratch = 16 * channels if kind <= 3 else 0

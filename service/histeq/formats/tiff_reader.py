@@ -1,6 +1,7 @@
 """Reading TIFF and BigTIFF. Pillow would cut deep colour to 8 bits, so tifffile does it."""
 
 import io
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -95,14 +96,16 @@ def _planes_behind_one_directory(file: TiffFile) -> int:
     return int(declared) if declared > 1 and not file.pages.is_multipage else 1
 
 
-def _name(code: int) -> str:
-    return getattr(code, "name", str(code))
+def _name(kind: type[IntEnum], code: int) -> str:
+    return next((member.name for member in kind if member == code), str(code))
 
 
 def _check(page: TiffPage, length: int, limits: Limits) -> None:
     colors = COLOR_CHANNELS.get(page.photometric)  # type: ignore[call-overload]
     if colors is None:
-        raise unsupported(f"TIFF colours of the kind {_name(page.photometric)} are not read")
+        raise unsupported(
+            f"TIFF colours of the kind {_name(PHOTOMETRIC, page.photometric)} are not read"
+        )
     if page.samplesperpixel > max(colors + 1, 4):
         raise unsupported(
             f"this TIFF has {page.samplesperpixel} bands, and at most 4 (RGBA) are read; "
@@ -112,8 +115,10 @@ def _check(page: TiffPage, length: int, limits: Limits) -> None:
         raise DamageError("it has too few bands for its colours")
     if page.dtype is None or page.dtype.kind == "c":
         raise unsupported("this TIFF's samples are complex or of mixed types; send real numbers")
-    if _name(page.compression) not in PLAIN_CODECS | IMAGE_CODECS:
-        raise unsupported(f"TIFF compression {_name(page.compression)} is not read; use Deflate")
+    if _name(COMPRESSION, page.compression) not in PLAIN_CODECS | IMAGE_CODECS:
+        raise unsupported(
+            f"TIFF compression {_name(COMPRESSION, page.compression)} is not read; use Deflate"
+        )
     limits.check_size(page.tilewidth, page.tilelength, page.tiledepth)
     spans = list(zip(page.dataoffsets, page.databytecounts, strict=True))
     if len(spans) < np.prod(page.chunked) or any(start + size > length for start, size in spans):
@@ -125,13 +130,13 @@ def _check(page: TiffPage, length: int, limits: Limits) -> None:
 
 def _decode(page: TiffPage, data: bytes) -> Array:
     """One page as (1, height, width, channels): gray, RGB or CMYK, with straight alpha."""
-    if _name(page.compression) in IMAGE_CODECS:
+    if _name(COMPRESSION, page.compression) in IMAGE_CODECS:
         width, height = page.tilewidth or page.imagewidth, page.tilelength or page.imagelength
         for start, size in zip(page.dataoffsets, page.databytecounts, strict=True):
             if size:
                 check_embedded(data[start : start + size], width, height)
     raw_ycbcr = page.photometric == PHOTOMETRIC.YCBCR and page.compression != COMPRESSION.JPEG
-    if raw_ycbcr or page.photometric == PHOTOMETRIC.CIELAB or _name(page.compression) == "OJPEG":
+    if raw_ycbcr or page.photometric == PHOTOMETRIC.CIELAB or page.compression == COMPRESSION.OJPEG:
         return _decode_with_libtiff(page, data)
     # (separate bands, depth, height, width, interleaved bands)
     stored = page.asarray(squeeze=False, maxworkers=1)
@@ -141,7 +146,9 @@ def _decode(page: TiffPage, data: bytes) -> Array:
 def _decode_with_libtiff(page: TiffPage, data: bytes) -> Array:
     """The colour spaces that tifffile hands over unconverted."""
     if page.bitspersample != 8:
-        raise unsupported(f"{_name(page.photometric)} TIFF is read only at 8 bits; save it as RGB")
+        raise unsupported(
+            f"{_name(PHOTOMETRIC, page.photometric)} TIFF is read only at 8 bits; save it as RGB"
+        )
     image = pillow.opened(data, "TIFF")
     image.seek(page.index)
     image.getexif().pop(conversions.ORIENTATION_TAG, None)  # Or Pillow would turn it as well.

@@ -1,0 +1,169 @@
+"""Overload, stalls and dying processes, on real servers."""
+
+import contextlib
+import socket
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import cv2
+import httpx
+import numpy as np
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+from skimage import data
+
+from histeq.api.admission import THREADS
+from histeq.settings import MIB
+from tests.formats.samples import SAMPLES
+from tests.servers import histeq, wait_until
+from tests.support import IMAGE, ROUTES, noise, ok, refused, saved
+
+SMALL = saved(noise((8, 8)))
+# Small to send, and a second or so of work.
+SLOW = saved(np.zeros((3000, 3000), np.uint8) + np.arange(3000, dtype=np.uint8))
+SLOWLY = "?method=clahe&tiles=256"
+CLOSE = {"connection": "close"}
+
+
+def metric(server, name, **labels):
+    families = text_string_to_metric_families(server.client.get("/metrics", headers=CLOSE).text)
+    samples = (sample for family in families for sample in family.samples)
+    return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
+
+
+def sent(server, body, query="", length=None):
+    """A connection with a request on it, whole or promising `length` bytes."""
+    connection = socket.create_connection(("127.0.0.1", server.port), timeout=60)
+    head = (
+        f"POST {IMAGE}{query} HTTP/1.1\r\nHost: x\r\nContent-Length: {length or len(body)}\r\n\r\n"
+    )
+    connection.sendall(head.encode() + body)
+    return connection
+
+
+def status_on(connection):
+    return int(connection.recv(12, socket.MSG_WAITALL)[9:])
+
+
+def test_stalled_uploads_hold_no_slot_and_end_in_408():
+    with histeq(stall_seconds=2, max_queue=0) as server, contextlib.ExitStack() as stack:
+        stalled = [stack.enter_context(sent(server, b"\x89PNG", length=999)) for _ in range(9)]
+        ok(server.client.post(IMAGE, content=SMALL))
+        assert {status_on(each) for each in stalled} == {408}
+
+
+def test_a_full_queue_and_clients_that_leave_it():
+    with histeq(max_queue=2) as server, contextlib.ExitStack() as stack:
+        running = [stack.enter_context(sent(server, SLOW, SLOWLY)) for _ in range(THREADS)]
+        time.sleep(0.1)
+        with sent(server, SMALL), sent(server, SMALL):
+            wait_until(lambda: metric(server, "histeq_queue_depth") == 2)
+            refused(
+                response := server.client.post(IMAGE, content=SMALL),
+                503,
+                "busy",
+                "HISTEQ_MAX_QUEUE",
+            )
+            assert response.headers["retry-after"] == "1"
+        wait_until(lambda: metric(server, "histeq_requests_total", status="499") == 2)
+        assert {status_on(each) for each in running} == {200}
+        wait_until(lambda: metric(server, "histeq_megapixels_total") == 9 * THREADS)
+
+
+def test_a_reader_that_stalls_gives_its_memory_back():
+    large = saved(np.zeros((3000, 3000, 3), np.uint8))
+    with histeq(stall_seconds=1, max_memory_bytes="240MiB") as server:
+        with sent(server, large, "?format=bmp") as unread:
+            assert status_on(unread) == 200
+            ok(server.client.post(IMAGE + "?format=bmp", content=large))
+
+
+def test_sigterm_finishes_running_requests():
+    with histeq() as server, sent(server, SLOW, SLOWLY) as running:
+        time.sleep(0.2)
+        server.process.terminate()
+        assert status_on(running) == 200
+        while running.recv(MIB):
+            pass
+        assert server.process.wait(30) == 0
+
+
+def test_the_grace_time_is_bounded():
+    with histeq(grace_seconds=1, stall_seconds=600) as server, sent(server, b"x", length=9):
+        [worker] = server.workers()
+        worker.suspend()  # As deaf to the signal as a thread inside a codec.
+        server.process.terminate()
+        server.process.wait(45)
+        assert not worker.is_running()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_dead_worker_is_replaced_and_metrics_add_up(workers):
+    with histeq(workers) as server:
+        for _ in range(20):
+            ok(server.client.post(IMAGE, content=SMALL, headers=CLOSE))
+        wait_until(lambda: metric(server, "histeq_requests_total", route=IMAGE) == 20)
+        server.workers()[0].kill()
+        wait_until(lambda: server.log().count("startup complete") == workers + 1)
+        ok(server.client.post(IMAGE, content=SMALL, headers=CLOSE))
+        wait_until(
+            lambda: metric(server, "histeq_request_duration_seconds_count", route=IMAGE) == 21
+        )
+
+
+def test_200_clients_at_once():
+    image = cv2.resize(data.camera(), (2500, 2000))
+    file, expected = cv2.imencode(".png", image)[1].tobytes(), cv2.equalizeHist(image)
+    limits = httpx.Limits(max_connections=None)
+    with (
+        histeq(2, max_queue=8, max_memory_bytes="128MiB", max_body_bytes="8MiB") as server,
+        httpx.Client(base_url=server.url, limits=limits, timeout=120, trust_env=False) as client,
+        server.watching_memory() as memory,
+        ThreadPoolExecutor(200) as pool,
+    ):
+        replies = list(
+            pool.map(lambda _: client.post(IMAGE + "?formula=opencv", content=file), range(200))
+        )
+    assert Counter(reply.status_code for reply in replies).keys() == {200, 503}
+    [result] = {reply.content for reply in replies if reply.status_code == 200}
+    assert np.array_equal(cv2.imdecode(np.frombuffer(result, np.uint8), 0), expected)
+    print(f"\npeak {max(memory) / MIB:.0f} MiB")
+    assert max(memory) < 2 * (512 + 8 + 128) * MIB  # The bound in docs/deployment.md.
+
+
+@pytest.mark.parametrize("count", [600, pytest.param(5000, marks=pytest.mark.slow)])
+def test_nothing_grows(rng, count):
+    files = [sample.file for sample in SAMPLES.values()]
+
+    def mix(server, count):
+        for index in range(count):
+            file = files[index % len(files)]
+            body = [file, file, file[: len(file) // 2], b"[[1,2],[3]]", b"%PDF"][rng.integers(5)]
+            route = rng.choice(ROUTES, p=[0.3, 0.48, 0.02, 0.2])
+            assert server.client.post(route, files={"file": body}).status_code < 500
+
+    def usage(server):
+        [worker] = server.workers()
+        folder = Path(worker.environ()["PROMETHEUS_MULTIPROC_DIR"])
+        return worker.memory_info().rss, worker.num_fds(), len(list(folder.iterdir()))
+
+    with histeq() as server:
+        mix(server, 500)
+        before = usage(server)
+        mix(server, count)
+        after = usage(server)
+    print(f"\nbytes, descriptors and files: {before} before, {after} after")
+    assert after[0] < before[0] + 24 * MIB
+    assert after[1:] == before[1:]
+
+
+@pytest.mark.slow
+def test_a_108_megapixel_photograph():
+    file = cv2.imencode(".jpg", cv2.resize(data.astronaut(), (12000, 9000)))[1].tobytes()
+    with histeq(max_memory_bytes="2GiB") as server:  # As in docker-compose.yml.
+        for route in ROUTES:
+            ok(server.client.post(route, content=file))
+        result = ok(server.client.post(IMAGE + "?format=png", content=file))
+    assert cv2.imdecode(np.frombuffer(result, np.uint8), 1).shape == (9000, 12000, 3)

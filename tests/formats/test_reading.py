@@ -1,0 +1,208 @@
+import io
+import struct
+
+import cv2
+import imagecodecs
+import numpy as np
+import pydicom.data
+import pytest
+import tifffile
+from PIL import Image, ImageOps
+
+from histeq.core.errors import RefusalError
+from tests.formats.samples import GRAY, GRAY16, RGB, RGBA, SAMPLES, heic
+from tests.support import (
+    IMAGE,
+    animated,
+    codes,
+    dicom,
+    dicom_dataset,
+    distance,
+    load,
+    loaded,
+    noise,
+    ok,
+    opened,
+    refused,
+    saved,
+    tiff,
+)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_gives_the_pixels_that_were_written(name):
+    file, expected, loss = SAMPLES[name]
+    pixels = loaded(file)
+    assert pixels.dtype == expected.dtype
+    assert distance(pixels, expected).mean() <= loss * 256**expected.itemsize
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_cut_file_is_refused_or_whole(name):
+    file = SAMPLES[name].file
+    whole, refusals = loaded(file), 0
+    for length in {*np.linspace(12, len(file) - 1, 25, dtype=int), len(file) - 2, len(file) - 9}:
+        try:
+            picture = load(file[:length])
+        except RefusalError:
+            refusals += 1
+            continue
+        # Text cut inside its last number is also a sound file without a final line break.
+        doubted = "text" in name and [each.code for each in picture.notices] == ["suspect_data"]
+        compared = np.s_[: -1 if doubted else None]
+        assert np.array_equal(picture.pixels.ravel()[compared], whole.ravel()[compared]), length
+    assert refusals
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_damaged_file_is_never_a_500(post, rng, name):
+    for _ in range(6):
+        file = np.frombuffer(SAMPLES[name].file, np.uint8).copy()
+        file[rng.integers(0, min(len(file), rng.choice([60, 400, 9999])), 3)] = rng.integers(
+            0, 256, 3
+        )
+        assert post(file.tobytes(), IMAGE).status_code in (200, 400, 413, 415, 422)
+
+
+@pytest.mark.parametrize("route", ["/v1/equalize", IMAGE])
+def test_a_cut_jpeg_with_its_end_marker_put_back(post, route):
+    file = SAMPLES["jpeg rgb"].file
+    refused(post(file[: len(file) // 2] + b"\xff\xd9", route), 422, "damaged_image", "JPEG")
+
+
+def test_a_jpeg_that_lacks_only_its_end_marker():
+    assert np.array_equal(loaded(SAMPLES["jpeg rgb"].file[:-2]), SAMPLES["jpeg rgb"].pixels)
+
+
+def test_a_jpeg_with_stray_bytes_is_read_with_a_warning():
+    file, pixels, _ = SAMPLES["jpeg rgb"]
+    picture = load(file[:-2] + b"stray bytes, more than a decoder reads ahead" + file[-2:])
+    assert np.array_equal(picture.pixels[0], pixels)
+    assert [notice.code for notice in picture.notices] == ["suspect_data"]
+
+
+@pytest.mark.parametrize("filter", ["NONE", "SUB", "UP", "AVG", "PAETH", "FAST", "ALL"])
+@pytest.mark.parametrize("shape", [(33, 301), (1, 999), (700, 131, 3), (9, 77, 2)])
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+def test_every_png_filter(filter, shape, dtype):
+    pixels = noise(shape, dtype).cumsum(axis=0, dtype=dtype)
+    file = imagecodecs.png_encode(pixels, filter=imagecodecs.PNG.FILTER[filter])
+    assert np.array_equal(loaded(file), pixels)
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "TIFF", "AVIF"])
+def test_orientation_is_applied_once(format, orientation):
+    exif = Image.Exif()
+    exif[274] = orientation
+    file = saved(RGB, format, exif=exif)
+    assert distance(loaded(file), ImageOps.exif_transpose(opened(file))).max() == 0
+
+
+def test_heic_orientation():
+    exif = Image.Exif()
+    exif[274] = 6
+    assert distance(loaded(heic(RGB, "RGB", exif=exif.tobytes())), np.rot90(RGB, -1)).mean() < 5
+
+
+@pytest.mark.parametrize(
+    "name", ["apng", "gif animated", "webp animated", "tiff stack", "tiff imagej", "dicom frames"]
+)
+def test_one_frame(name):
+    file, frames, _ = SAMPLES[name]
+    assert np.array_equal(loaded(file, 2), frames[2])
+    with pytest.raises(RefusalError, match="0 to 2"):
+        load(file, 3)
+
+
+@pytest.mark.parametrize("disposal", [0, 1, 2])
+@pytest.mark.parametrize("blend", [0, 1])
+def test_apng_composition(disposal, blend):
+    frames = np.zeros((3, 20, 20, 4), np.uint8)
+    for index, frame in enumerate(frames):
+        frame[4 * index : 4 * index + 9, 3:15] = (80 * index, 200, 9, 255)
+    file = animated(frames, "PNG", disposal=disposal, blend=blend)
+    # Earlier frames show through only where nothing disposes of them and later ones blend.
+    piled = np.maximum.accumulate(frames) if (disposal, blend) == (0, 1) else frames
+    assert np.array_equal(loaded(file), piled)
+
+
+def test_pages_of_another_size_are_reported_and_reachable(post):
+    file = animated([GRAY, GRAY[:20]], "TIFF")
+    assert codes(ok(post(file))) == ["pages_dropped"]
+    assert np.array_equal(loaded(file, 1), GRAY[:20])
+
+
+def test_more_bands_than_rgba(post):
+    file = tiff(noise((9, 9, 7)), planarconfig="contig")
+    refused(post(file), 422, "unsupported_image", "7 bands")
+
+
+def test_a_fourth_band_that_is_not_alpha(post):
+    assert codes(ok(post(tiff(RGBA, extrasamples=["unspecified"])))) == ["band_taken_as_alpha"]
+
+
+def test_bmp_bit_fields_in_any_order():
+    header = struct.pack(
+        "<2sI4xI IiiHHI20x 3I", b"BM", 74, 66, 40, 2, 1, 1, 32, 3, 0xFF000000, 0xFF0, 0xFF0000
+    )
+    pixels = struct.pack("<2I", 10 << 24 | 20 << 4 | 30 << 16, 255 << 24)
+    assert loaded(header + pixels).tolist() == [[[10, 20, 30], [255, 0, 0]]]
+
+
+def test_a_tile_larger_than_its_header_says(post):
+    out = io.BytesIO()
+    large = cv2.imencode(".jpg", np.zeros((900, 900), np.uint8))[1].tobytes()
+    tifffile.imwrite(
+        out, iter([large]), shape=(16, 16), dtype="u1", tile=(16, 16), compression="jpeg"
+    )
+    refused(post(out.getvalue()), 422, "damaged_image", "larger than its header")
+
+
+@pytest.mark.parametrize(
+    ("compressed", "plain"),
+    [
+        ("MR_small_jp2klossless.dcm", "MR_small.dcm"),
+        ("MR_small_jpeg_ls_lossless.dcm", "MR_small.dcm"),
+        ("MR_small_RLE.dcm", "MR_small.dcm"),
+        ("MR_small_bigendian.dcm", "MR_small.dcm"),
+        ("SC_rgb_jpeg_gdcm.dcm", "SC_rgb_rle.dcm"),
+    ],
+)
+def test_the_files_that_pydicom_ships(compressed, plain):
+    path = pydicom.data.get_testdata_file
+    with open(path(compressed, download=False), "rb") as file:  # noqa: PTH123
+        assert np.array_equal(
+            loaded(file.read()), pydicom.dcmread(path(plain, download=False)).pixel_array
+        )
+
+
+def test_no_patient_data_leaves(server, post):
+    sound = dicom(dicom_dataset(GRAY16, SeriesNumber="77777777"))
+    odd = sound.replace(b"77777777", b"PRIVATE!").replace(b"MONOCHROME2", b"PRIVATE^PAT")
+    for file in (sound, odd, sound[:-99]):
+        for route in ("/v1/equalize", IMAGE):
+            response = post(file, route, format="tiff")
+            assert b"PRIVATE" not in response.content + repr(response.headers).encode()
+    assert "PRIVATE" not in server.log()
+
+
+@pytest.mark.parametrize(
+    ("file", "word"),
+    [
+        (b"%PDF-1.7\n1 0 obj", "PDF"),
+        (b'<?xml version="1.0"?><svg xmlns="x"/>', "SVG"),
+        (b"<!doctype html><p>", "HTML"),
+        (b"%!PS-Adobe-3.0 EPSF-3.0", "PostScript"),
+        (b"52,55,61\r\n63,59,55\r\n", "text table"),
+        (b"a;b\n1;2\n", "text table"),
+        (b"II*\0\x10\0\0\0CR\2\0" + bytes(40), "camera raw"),
+        (tiff(GRAY16, extratags=[(50706, "B", 4, (1, 4, 0, 0))]), "camera raw"),
+        (b"photo.jpg", "put @ before"),
+        (b"https://example.org/a.png", "URL"),
+        (bytes(range(200)), "no image format"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_says_what_another_file_looks_like(post, file, word):
+    refused(post(file), 415, "unsupported_format", word)

@@ -1,0 +1,77 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from histeq.cpus import usable_cpus
+from histeq.settings import SettingError, Settings
+
+
+def test_the_defaults_of_the_contract():
+    settings = Settings.read({"HISTEQ_PORT": "tcp://set-by-kubernetes", "HISTEQ_API_KEYS": ""})
+    assert (settings.max_body_bytes, settings.max_matrix_bytes) == (256 * 2**20, 64 * 2**20)
+    assert (settings.max_pixels, settings.max_queue) == (120_000_000, 64)
+    assert settings.api_keys == settings.cors_origins == ()
+
+
+def test_values_as_operators_write_them():
+    settings = Settings.read(
+        {
+            "HISTEQ_MAX_BODY_BYTES": "2 MiB",
+            "HISTEQ_MAX_MATRIX_BYTES": "5kb",
+            "HISTEQ_MAX_PIXELS": "1_000",
+            "HISTEQ_API_KEYS": "a, b,",
+            "HISTEQ_CORS_ORIGINS": "https://a.example/",
+        }
+    )
+    assert (settings.max_body_bytes, settings.max_matrix_bytes) == (2 * 2**20, 5000)
+    assert (settings.max_pixels, settings.api_keys) == (1000, ("a", "b"))
+    assert settings.cors_origins == ("https://a.example",)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "MAX_BODY_BYTES=0",
+        "MAX_PIXELS=many",
+        "MAX_QUEUE=-1",
+        "MAX_SIDE=2000000",
+        "API_KEYS=,",
+        "CORS_ORIGINS=a.example",
+    ],
+)
+def test_a_bad_value_names_its_setting(setting):
+    name, value = f"HISTEQ_{setting}".split("=")
+    with pytest.raises(SettingError, match=name):
+        Settings.read({name: value})
+
+
+def test_a_bad_value_stops_the_start_and_shows_no_key():
+    environment = os.environ | {"HISTEQ_API_KEYS": "secret with spaces"}
+    command = [sys.executable, "-m", "histeq", "serve", "--port=0"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 2
+    assert done.stderr.startswith("histeq: HISTEQ_API_KEYS must be")
+    assert "secret" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({}, 16),
+        ({"cpu.max": "max 100000"}, 16),
+        ({"cpu.max": "250000 100000"}, 3),
+        ({"cpu.max": "9900000 100000"}, 16),
+        ({"pod/cpu.max": "50000 100000", "pod/app/cpu.max": "400000 100000"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "200000", "cpu/cpu.cfs_period_us": "100000"}, 2),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 16),
+    ],
+)
+def test_workers_follow_the_cpu_quota(tmp_path, monkeypatch, files, expected):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
+    tree = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (tree | {"proc/self/cgroup": "0::/pod/app\n"}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert usable_cpus(tmp_path) == expected
