@@ -2,9 +2,7 @@
 
 import asyncio
 import json
-import struct
 import sys
-import zlib
 
 import httpx
 import numpy as np
@@ -14,14 +12,13 @@ import pytest
 from histeq.api import jobs
 from histeq.api.app import create_app
 from histeq.settings import MIB, Settings
+from tests.api.bombs import BOMBS
 from tests.formats.samples import SAMPLES
 from tests.servers import histeq, wait_until
 from tests.support import (
     IMAGE,
     ROUTES,
     animated,
-    dicom,
-    dicom_dataset,
     noise,
     ok,
     refused,
@@ -87,38 +84,11 @@ def test_frames_masks_and_references_count(strict):
         refused(response, 413, "too_many_frames", "HISTEQ_MAX_FRAMES")
 
 
-def png_claiming(width, height):
-    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0)
-    return SMALL[:12] + header + zlib.crc32(header).to_bytes(4) + SMALL[33:]
-
-
-def jpeg_claiming(width, height):
-    file = saved(noise((8, 8)), "JPEG")
-    at = file.index(b"\xff\xc0") + 5
-    return file[:at] + struct.pack(">HH", height, width) + file[at + 4 :]
-
-
-def gif_of(frames, side):
-    frame = b"," + struct.pack("<4HB", 0, 0, side, side, 0) + b"\2\2\x44\1\0"
-    return b"GIF89a\1\0\1\0\x80\0\0" + bytes(6) + frame * frames + b";"
-
-
-BOMBS = {
-    "png": (png_claiming(60_000, 60_000), "too_many_pixels"),
-    "tall": (png_claiming(1, 100_000_000), "side_too_long"),
-    "wide": (png_claiming(100_000_000, 1), "side_too_long"),
-    "jpeg": (jpeg_claiming(65_000, 65_000), "too_many_pixels"),
-    "pgm": (b"P5 99999 99999 255 ...", "too_many_pixels"),
-    "a frame past the canvas": (gif_of(1, 65_000), "too_many_pixels"),
-    "frames": (gif_of(500_000, 1), "too_many_frames"),
-    "dicom": (dicom(dicom_dataset(noise((4, 4)), NumberOfFrames=10**9)), "too_many_frames"),
-    "keys": (b"{" + b'"bins": 1,' * 100_000 + b"}", "too_many_parts"),
-}
-
-
 @pytest.mark.parametrize("name", BOMBS)
 def test_a_bomb_is_refused_from_its_header(capped, name):
-    refused(capped.client.post(IMAGE, content=BOMBS[name][0]), 413, BOMBS[name][1], "limit")
+    body, code = BOMBS[name]
+    status, word = (422, "too deeply") if name == "nesting" else (413, "limit")
+    refused(capped.client.post(IMAGE, content=body), status, code, word)
     ok(capped.client.post(IMAGE, content=SMALL))
 
 

@@ -74,10 +74,12 @@ def test_a_full_queue_and_clients_that_leave_it():
 
 def test_a_reader_that_stalls_gives_its_memory_back():
     large = saved(np.zeros((3000, 3000, 3), np.uint8))
-    with histeq(stall_seconds=1, max_memory_bytes="240MiB") as server:
-        with sent(server, large, "?format=bmp") as unread:
-            assert status_on(unread) == 200
-            ok(server.client.post(IMAGE + "?format=bmp", content=large))
+    with (
+        histeq(stall_seconds=1, max_memory_bytes="240MiB") as server,
+        sent(server, large, "?format=bmp") as unread,
+    ):
+        assert status_on(unread) == 200
+        ok(server.client.post(IMAGE + "?format=bmp", content=large))
 
 
 def test_sigterm_finishes_running_requests():

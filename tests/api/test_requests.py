@@ -264,7 +264,7 @@ def mutated(rng, data):
 
 def test_fuzzed_matrices_agree_with_the_standard_parser(post, rng):
     accepted = 0
-    for seed in (b"[[1,2,3],[40,50,60]]", b'{"pixels": [[[1,2],[3,4]], [[5,6],[7,8]]]}') * 500:
+    for seed in (b"[[1,2,3],[40,50,60]]", b'{"pixels": [[[1,2],[3,4]], [[5,6],[7,8]]]}') * 1000:
         response = post(body := mutated(rng, seed), "/v1/histogram")
         assert response.status_code in (200, 400, 415, 422), body
         if response.status_code == 200:
@@ -282,6 +282,13 @@ def test_fuzzed_forms(client, rng):
     for _ in range(600):
         response = client.post(IMAGE, content=(body := mutated(rng, seed)), headers=MULTIPART)
         assert response.status_code == 200 or STATUSES[response.json()["code"]] < 500, body
+
+
+def test_alpha_in_half_floats_and_a_range_of_subnormals(post):
+    pixels = np.array([[[0, 65504], [1, 0], [2, 32768]]], np.float16)
+    reply = ok(post(tiff(pixels, planarconfig="contig"), depth=8, format="matrix"))
+    assert [alpha for _, alpha in reply["pixels"][0]] == [255, 0, 128]
+    ok(post(tiff(np.array([[-5e-324, 5e-324]])), "/v1/equalize/plot"))
 
 
 def test_fuzzed_options_on_extreme_images(client, rng):

@@ -65,4 +65,4 @@ def opacity(alpha: Array) -> tuple[Array, Scale]:
     highest = float(alpha.max())
     usual = (1, 255, 65535) if alpha.dtype.kind == "f" else (255, 32767, 65535)
     opaque = next((top for top in usual if highest <= top), highest)
-    return alpha / opaque, full_scale(np.float64)
+    return np.divide(alpha, opaque, dtype=float), full_scale(np.float64)

@@ -31,7 +31,7 @@ def draw_charts(
     whole = sample.values.dtype.kind != "f"
     edges = {name: _edges(each, whole) for name, each in bins.items()}
     low, high = min(e[0] for e in edges.values()), max(e[-1] for e in edges.values())
-    span = (float(low), float(high)) if low < high else (min(low, 0.0), max(high, 0.0))
+    span = (float(low), float(high)) if low < high else (min(low, 0.0), max(high, 1.0))
     tallest = 1.05 * max(int(each.counts.max()) for each in bins.values())
     unit = "Level" if sample.scale.span is None else "Value"
     _axes(canvas, boxes[0], (unit, span, whole), ("Pixels", (0, tallest), True))

@@ -1,0 +1,25 @@
+"""Run the benchmarks, and print their tables in Markdown."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import core, responsiveness, scaling, services
+from benchmarks.photos import Photos
+
+PARTS = ("services", "core", "scaling", "responsiveness")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("--part", choices=PARTS, action="append", help="by default all of them")
+parser.add_argument("--only", default="", help="the workloads whose names contain this")
+parser.add_argument("--rounds", type=int, default=5, help="for each service and workload")
+parser.add_argument("--seconds", type=float, default=2, help="the length of a round")
+parser.add_argument("--photo", type=Path, help="a large photograph, to use in place of the mosaic")
+arguments = parser.parse_args()
+photos = Photos(arguments.photo)
+
+for part in arguments.part or PARTS:
+    print()
+    if part == "services":
+        services.run(photos, arguments.only, arguments.rounds, arguments.seconds)
+    else:
+        {"core": core, "scaling": scaling, "responsiveness": responsiveness}[part].run(photos)

@@ -1,0 +1,92 @@
+"""histeq beside its peers, end to end."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+
+import numpy as np
+
+from benchmarks import table
+from benchmarks.driver import Call, Round, connect, drive, send
+from benchmarks.photos import Photos
+from histeq.core.arrays import Array
+from tests.servers import Server, free_port, histeq
+from tests.support import IMAGE, saved
+
+WORKERS, CLIENTS = 2, 4
+PEERS = ("OpenCV", "libvips", "Pillow")
+
+
+def png(pixels: Array, query: str = "") -> Call:
+    """As Pillow saves it: with adaptive row filters, like most PNG files."""
+    return Call.upload(IMAGE + query, saved(pixels), "image/png")
+
+
+def jpeg(pixels: Array, query: str = "") -> Call:
+    return Call.upload(IMAGE + query, saved(pixels, "JPEG", quality=90), "image/jpeg")
+
+
+def matrix(pixels: Array) -> Call:
+    body = json.dumps({"pixels": pixels.tolist()}).encode()
+    return Call("/v1/equalize", body, "application/json")
+
+
+def workloads(photos: Photos) -> Iterator[tuple[str, Callable[[], Call], tuple[str, ...]]]:
+    yield "512 × 512 gray PNG", lambda: png(photos.gray(512, 512)), PEERS
+    yield "3 MP RGB PNG", lambda: png(photos.rgb(2000, 1500)), PEERS
+    yield "12 MP gray PNG", lambda: png(photos.gray(4000, 3000)), PEERS
+    # Pillow has no CLAHE, and libvips has only the far slower sliding window.
+    yield "12 MP gray PNG, CLAHE", lambda: png(photos.gray(4000, 3000), "?method=clahe"), PEERS[:1]
+    yield "3 MP RGB JPEG", lambda: jpeg(photos.rgb(2000, 1500)), PEERS
+    yield "12 MP RGB JPEG", lambda: jpeg(photos.rgb(4000, 3000)), PEERS
+    yield (
+        "12 MP RGB JPEG, CLAHE",
+        lambda: jpeg(photos.rgb(4000, 3000), "?method=clahe"),
+        PEERS[:1],
+    )
+    yield "1 MP JSON matrix", lambda: matrix(photos.gray(1000, 1000)), PEERS[:1]
+
+
+def peer(name: str) -> Server:
+    port = free_port()
+    command = [sys.executable, "-m", "uvicorn", "--factory", f"benchmarks.peers:{name.lower()}"]
+    flags = [f"--port={port}", f"--workers={WORKERS}", "--timeout-worker-healthcheck=60"]
+    return Server(command + flags, port, workers=WORKERS)
+
+
+def run(photos: Photos, only: str, rounds: int, seconds: float) -> None:
+    table.head(
+        "Workload", "Service", "Requests/s", "Median ms", "p95 ms", "Reply kB", "× fastest peer"
+    )
+    with ExitStack() as stack:
+        ports = {"histeq": stack.enter_context(histeq(WORKERS)).port}
+        ports |= {name: stack.enter_context(peer(name)).port for name in PEERS}
+        for title, make, peers in workloads(photos):
+            if only in title:
+                rivals = {name: ports[name] for name in ("histeq", *peers)}
+                _compare(title, make(), rivals, rounds, seconds)
+
+
+def _compare(title: str, call: Call, ports: dict[str, int], rounds: int, seconds: float) -> None:
+    sizes = {}
+    for name, port in ports.items():
+        with connect(port) as connection:
+            sizes[name] = len(send(connection, call))
+        drive(port, call, CLIENTS, seconds / 4)  # To warm up.
+    measured: dict[str, list[Round]] = {name: [] for name in ports}
+    for _ in range(rounds):
+        for name, port in ports.items():
+            measured[name].append(drive(port, call, CLIENTS, seconds))
+    rates = {name: np.median([each.per_second for each in own]) for name, own in measured.items()}
+    fastest = max(rate for name, rate in rates.items() if name != "histeq")
+    for name, own in measured.items():
+        latencies = np.concatenate([each.latencies for each in own]) * 1000
+        table.row(
+            title if name == "histeq" else "",
+            name,
+            f"{rates[name]:.1f}",
+            *(f"{each:.0f}" for each in np.percentile(latencies, [50, 95])),
+            f"{sizes[name] / 1000:,.0f}",
+            f"{rates[name] / fastest:.2f}",
+        )

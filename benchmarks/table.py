@@ -1,0 +1,10 @@
+"""Markdown tables, printed a row at a time."""
+
+
+def head(*titles: str) -> None:
+    row(*titles)
+    row(*["---"] * len(titles))
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
