@@ -107,6 +107,6 @@ def planes_of(image: Image, color: str) -> list[Plane]:
     else:
         named = {color: luminance(image.samples)}
     return [
-        Plane(name, samples, image.shape, image.scale, image.selection)
+        Plane(name, np.ascontiguousarray(samples), image.shape, image.scale, image.selection)
         for name, samples in named.items()
     ]

@@ -7,7 +7,7 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from histeq.core.arrays import Array, blockwise, rounded
+from histeq.core.arrays import Array, blocks, blockwise, rounded
 from histeq.core.errors import Notice
 from histeq.core.scale import full_scale
 from histeq.formats.picture import Picture
@@ -28,7 +28,7 @@ def read_exif(data: bytes | None) -> Image.Exif:
 
 def turned(pixels: Array, orientation: object) -> Array:
     """(frames, height, width, channels) as EXIF `orientation` says to show it."""
-    if orientation in (5, 6, 7, 8):
+    if transposed := orientation in (5, 6, 7, 8):
         pixels = pixels.swapaxes(1, 2)
     if orientation in (3, 4, 7, 8):
         pixels = pixels[:, ::-1]
@@ -37,9 +37,10 @@ def turned(pixels: Array, orientation: object) -> Array:
     if pixels.flags.c_contiguous:
         return pixels
     out = np.empty(pixels.shape, pixels.dtype)
-    for left in range(0, pixels.shape[2], 256):  # Narrow strips keep a transposition in the cache.
+    width = pixels.shape[2]
+    for strip in blocks(width, 256 if transposed else width):  # Strips stay in the cache.
         for channel in range(pixels.shape[3]):
-            out[:, :, left : left + 256, channel] = pixels[:, :, left : left + 256, channel]
+            out[:, :, strip, channel] = pixels[:, :, strip, channel]
     return out
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import imagecodecs
 import numpy as np
 import simplejpeg
+from PIL import Image
 
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice
 from histeq.formats import jpeg_segments as segments
-from histeq.formats import pillow
 from histeq.formats.conversions import ORIENTATION_TAG, from_cmyk, read_exif, turned, upright
 from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.jpeg_segments import Layout
@@ -83,32 +83,30 @@ def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[Notice, ...]]:
 
 
 def _load_luma(data: bytes, layout: Layout) -> Picture:
-    """Fast path from JPEG to JPEG: the Y plane as a gray picture, with Cb and Cr set aside.
-
-    Decoding twice is quicker than converting to RGB and back: once for Y alone, and once at
-    half size, which is the size of chroma in 4:2:0.
-    """
+    """Fast path from JPEG to JPEG: the Y plane as a gray picture, with Cb and Cr set aside."""
     orientation = read_exif(layout.exif).get(ORIENTATION_TAG, 1)
     # Turning an odd size over would shift the chroma by a pixel.
     shifts = orientation != 1 and (layout.width % 2 or layout.height % 2)
-    if (
-        shifts
-        or layout.bits != 8
-        or layout.process == LOSSLESS
-        or min(layout.width, layout.height) < 16
-    ):
+    # The encoder infers the subsampling from the planes' sizes, which tiny ones leave open.
+    tiny = min(layout.width, layout.height) < 16
+    if shifts or tiny or layout.bits != 8 or layout.process == LOSSLESS:
         return _load(data, layout)
     try:
-        luma = simplejpeg.decode_jpeg(data, "GRAY")
-        half = pillow.opened(data, "JPEG")
-        half.draft("YCbCr", (layout.width // 2, layout.height // 2))
-        planes = [np.frombuffer(half.tobytes("raw", name), np.uint8) for name in ("Cb", "Cr")]
-    except (ValueError, OSError):
+        ycbcr = simplejpeg.decode_jpeg(segments.labelled_rgb(data), "RGB", fastupsample=True)
+    except ValueError:
         return _load(data, layout)
     cb, cr = (
-        turned(each.reshape(1, half.height, -1, 1), orientation)[0, ..., 0] for each in planes
+        turned(still(_halved(ycbcr[..., index], layout)), orientation)[0, ..., 0]
+        for index in (1, 2)
     )
-    return replace(_described(still(luma), layout), chroma=(cb, cr))
+    return replace(_described(still(ycbcr[..., 0]), layout), chroma=(cb, cr))
+
+
+def _halved(chroma: Array, layout: Layout) -> Array:
+    """Chroma for 4:2:0. Where the file has that too, upsampling has only repeated it."""
+    if layout.sampling == segments.SAMPLING_420:
+        return chroma[::2, ::2]
+    return np.asarray(Image.fromarray(chroma.copy()).reduce(2))
 
 
 def _described(pixels: Array, layout: Layout, notices: tuple[Notice, ...] = ()) -> Picture:
@@ -143,7 +141,7 @@ def encode(picture: Picture, quality: int) -> bytes:
     if not (dots and all(1 <= round(each) <= 0xFFFF for each in dots[:2])):
         dots = Resolution(1, 1, per_inch=False)
     jfif = struct.pack(">5s3B2H2x", b"JFIF", 1, 1, dots.per_inch, round(dots.x), round(dots.y))
-    head = [data[:2], segments.segment(0xE0, jfif)]
+    head = [data[:2], segments.segment(segments.JFIF, jfif)]
     after_jfif = 4 + int.from_bytes(data[4:6])
     profile = segments.profile_segments(picture.profile or b"")
     return b"".join([*head, *profile, memoryview(data)[after_jfif:]])
