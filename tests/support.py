@@ -6,6 +6,7 @@ import math
 import os
 import shutil
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import png
@@ -18,6 +19,7 @@ from histeq.api import schemas
 from histeq.formats import reading
 from histeq.formats.limits import Limits
 
+ROOT = Path(__file__).parents[1]
 IMAGE = "/v1/equalize/image"
 ROUTES = ["/v1/equalize", IMAGE, "/v1/equalize/plot", "/v1/histogram"]
 

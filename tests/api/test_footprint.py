@@ -32,6 +32,11 @@ def fractions(*channels):
 CASES = {
     "jpeg": (lambda: saved(photo(), "JPEG", progressive=True), {}),
     "jpeg to png": (lambda: saved(photo(), "JPEG"), {"format": "png", "strength": 0.5}),
+    "channels": (
+        lambda: encoded(".png", noise((*SHAPE, 3))),
+        {"color": "channels", "strength": 0.5},
+    ),
+    "32 bits": (lambda: tiff(noise(SHAPE, np.uint32)), {"method": "stretch", "nodata": 0}),
     "to webp": (lambda: saved(photo(), "JPEG"), {"format": "webp"}),
     "noise to bmp": (lambda: tiff(noise((*SHAPE, 4))), {"format": "bmp"}),
     "gray clahe": (

@@ -1,7 +1,6 @@
 import json
 import re
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +11,7 @@ from histeq.figure.charts import PLANE_COLORS
 from histeq.figure.thumbnail import OUTLINE
 from tests.support import (
     IMAGE,
+    ROOT,
     ROUTES,
     codes,
     file_of,
@@ -147,7 +147,7 @@ def test_server_timing(post, route):
 
 
 def test_the_openapi_file_is_current(client):
-    stored = json.loads((Path(__file__).parents[2] / "openapi/openapi.json").read_text())
+    stored = json.loads((ROOT / "openapi/openapi.json").read_text())
     assert client.get("/openapi.json").json() == stored, "run `make openapi`"
 
 

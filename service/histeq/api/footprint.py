@@ -10,7 +10,7 @@ from histeq.settings import MIB
 # Block temporaries, tables of 65,536 levels, the figure.
 FIXED = 48 * MIB
 # A histogram of distinct values, with its running counts, table and statistics.
-BYTES_PER_DISTINCT_VALUE = 100
+BYTES_PER_DISTINCT_VALUE = 64
 # Counts and a table for each of a tile's 256 bins.
 BYTES_PER_TILE = 4096
 
@@ -29,10 +29,12 @@ def footprint(
     equalizing = sent + 3 * made + (6 + made) * bool(selecting) + _counting(image, options)
     if options.method == "clahe":
         equalizing += 3 * made // image.channels + 1
-    # The result, the file in pieces and whole, and its base64.
-    encoding = made * (5 if report else 4) + (writer.encoder_bytes if writer else 0)
     if report:
-        encoding += sent + _counting(image, options)
+        equalizing += _counting(image, options)
+    # The result, and the file in pieces and whole, or whole and in base64.
+    encoding = 4 * made + (writer.encoder_bytes if writer else 0)
+    if report:
+        encoding += 2 * _counting(image, options)
     tiles = options.tiles.across * options.tiles.down * BYTES_PER_TILE
     peak = max(_decoding(image), image.pixels * max(equalizing, encoding))
     held = sum(_decoding(each) + each.pixels * (6 + _counting(each, options)) for each in others)

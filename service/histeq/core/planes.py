@@ -70,10 +70,8 @@ class Plane:
             return Histogram(*np.unique(self.samples, return_counts=True), self.scale)
         # Deselected values are listed too, so that a table can be applied to every pixel.
         values = np.unique(self.samples[np.isfinite(self.samples)])
-        chosen, occurrences = np.unique(self.samples[self.selection], return_counts=True)
-        counts = np.zeros(len(values), np.int64)
-        counts[values.searchsorted(chosen)] = occurrences
-        return Histogram(values, counts, self.scale)
+        cumulative = np.sort(self.samples[self.selection]).searchsorted(values, side="right")
+        return Histogram(values, np.diff(cumulative, prepend=0), self.scale)
 
     def is_constant(self) -> bool:
         """Whether all selected samples are equal. For a picture, the first block settles it."""

@@ -1,10 +1,12 @@
 """Histograms as they are reported: in bins, with statistics taken from the samples."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from histeq.core.arrays import Array
+from histeq.core.arrays import Array, blocks, blockwise
 from histeq.core.planes import Histogram
 from histeq.core.scale import fraction
 
@@ -50,7 +52,8 @@ def binned(histogram: Histogram, most: int) -> Bins:
         width, last = 1, np.array([final])
     else:
         width = min(high / most - low / most, np.finfo(float).max.item())
-        positions = fraction(values[first : final + 1], low, high) * most
+        inside = values[first : final + 1]
+        positions = blockwise(lambda each: fraction(each, low, high) * most, float, inside)
         last = np.append(first + positions.searchsorted(np.arange(1, most)) - 1, final)
     return Bins(low, width, histogram.cumulative[last], last)
 
@@ -61,11 +64,14 @@ def statistics(histogram: Histogram) -> Statistics:
     low, high = used.values[0].item(), used.values[-1].item()
     # Dividing by a power of two is exact, and keeps the squares of huge samples finite.
     unit = 2.0 ** (int(np.frexp(float(max(-low, high)))[1]) - 1)
-    values = used.values.astype(float) / unit
-    mean = float(values @ used.counts) / total
-    variance = float((values - mean) ** 2 @ used.counts) / total
-    middle = values[[used.rank((total - 1) // 2), used.rank(total // 2)]]
-    entropy = float(used.counts @ np.log2(total / used.counts)) / total
-    return Statistics(
-        total, low, high, mean * unit, variance**0.5 * unit, float(middle.mean()) * unit, entropy
-    )
+
+    def average(term: Callable[[Array, Array], Array]) -> float:
+        pieces = ((used.values[block], used.counts[block]) for block in blocks(len(used.counts)))
+        return math.fsum(term(v.astype(float) / unit, n) @ n for v, n in pieces) / total
+
+    mean = average(lambda values, _: values)
+    variance = average(lambda values, _: (values - mean) ** 2)
+    entropy = average(lambda _, counts: np.log2(total / counts))
+    middle = [histogram.rank((total - 1) // 2), histogram.rank(total // 2)]
+    median = float((histogram.values[middle].astype(float) / unit).mean())
+    return Statistics(total, low, high, mean * unit, variance**0.5 * unit, median * unit, entropy)

@@ -21,6 +21,12 @@ function shortenReply(reply) {
   return reply;
 }
 
+// Swagger UI would carry a form's fields over into the JSON editor, in place of the example.
+const setRequestContentType = (original, system) => (change) => {
+  system.oas3Actions.setRequestBodyValue({ value: undefined, pathMethod: change.pathMethod });
+  return original(change);
+};
+
 SwaggerUIBundle({
   url: "openapi.json",
   dom_id: "#swagger-ui",
@@ -28,4 +34,5 @@ SwaggerUIBundle({
   syntaxHighlight: false,
   displayRequestDuration: true,
   responseInterceptor: shortenReply,
+  plugins: [{ statePlugins: { oas3: { wrapActions: { setRequestContentType } } } }],
 });

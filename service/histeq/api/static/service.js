@@ -73,7 +73,7 @@ export function curlCommand({ file, reference, options, key }, saveAs) {
     key && '-H "Authorization: Bearer $HISTEQ_KEY"',
     upload("file", file),
     reference && upload("reference", reference),
-    `-g ${forShell(address("v1/equalize/image", options))}`,
+    forShell(address("v1/equalize/image", options)),
     `-o ${forShell(saveAs)}`,
   ].filter(Boolean).join(" ");
 }
