@@ -96,6 +96,7 @@ def dicom_dataset(pixels, photometric="MONOCHROME2", bits=None, **elements):
     dataset.SOPClassUID = pydicom.uid.SecondaryCaptureImageStorage
     dataset.PatientName = "PRIVATE^PATIENT"
     dataset.set_pixel_data(pixels, photometric, bits or 8 * pixels.itemsize)
+    dataset.SOPInstanceUID = "1.2.3"
     dataset.update(elements)
     return dataset
 

@@ -8,7 +8,7 @@ import tifffile
 from PIL import Image, ImageCms, ImageSequence
 from skimage import data
 
-from histeq.formats import png_writer
+from histeq.formats import jpeg, png_writer
 from histeq.formats.picture import Picture
 from tests.formats.samples import FILM, GRAY, GRAY16, RGB, RGB16, SAMPLES, STACK
 from tests.support import (
@@ -195,3 +195,14 @@ def test_the_y_plane_path_agrees_with_the_ordinary_one(
     jpeg_loss = distance(cv2.imdecode(cv2.imencode(".jpg", exact, [1, 90])[1], 1), exact).mean()
     fast = pixels_of(ok(post(file, IMAGE, **options)))[..., ::-1]
     assert distance(fast, exact).mean() <= 1.2 * jpeg_loss + 0.5
+
+
+@pytest.mark.parametrize("size", [(33, 32), (32, 33), (35, 47)])
+def test_the_y_plane_encoder_reads_nothing_past_an_odd_plane(size):
+    height, width = size
+    chroma = np.full(((height + 1) // 2, (width + 1) // 2), 128, np.uint8)
+    memory = np.zeros(2 * height * width, np.uint8)
+    luma = memory[: height * width].reshape(1, height, width, 1)
+    luma[:] = 100
+    file = jpeg.encode(Picture(luma, chroma=(chroma, chroma)), 90)
+    assert np.array_equal(pixels_of(file), np.full((*size, 3), 100))

@@ -1,7 +1,5 @@
 """What each route does in its thread: inspect, reserve memory, decode, equalize, encode."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from histeq.api import replies
@@ -13,7 +11,7 @@ from histeq.api.submission import Submission
 from histeq.api.transfer import Reply
 from histeq.core import pipeline
 from histeq.core.arrays import Array
-from histeq.core.errors import Notice, RefusalError
+from histeq.core.errors import Notice, concerning
 from histeq.core.planes import planes_of
 from histeq.figure.layout import draw_figure
 from histeq.formats import reading
@@ -78,8 +76,8 @@ class Job:
         self.options = self.submission.options
         self.sources: dict[str, Source] = {}
         for role, content in self.submission.images.items():
-            with self.trace.timing("decode"), _naming(role):
-                frame = self.options.frame if role == "image" else None
+            subject, frame = (None, self.options.frame) if role == "image" else (role, None)
+            with self.trace.timing("decode"), concerning(subject):
                 self.sources[role] = reading.inspect(content, frame, self.limits)
 
     def writer(self, *, file: bool = False) -> Writer:
@@ -99,7 +97,7 @@ class Job:
         self.lease.take(2 * sent + footprint(self.sources, self.options, writer, report))
         with self.trace.timing("decode"):
             for role in self.sources.keys() - {"image"}:
-                with _naming(role):
+                with concerning(role):
                     self.extras[role] = self.sources[role].load().pixels
             if self.options.frame is not None and "mask" in self.extras:
                 self.extras["mask"] = _frame_of(self.extras["mask"], self.options.frame)
@@ -142,14 +140,3 @@ def _needs_only_luma(options: RequestOptions) -> bool:
 def _frame_of(mask: Array, frame: int) -> Array:
     """A stack of masks gives the chosen frame's. One that lacks it is left to be refused."""
     return mask[frame : frame + 1] if frame < len(mask) else mask
-
-
-@contextmanager
-def _naming(role: str) -> Iterator[None]:
-    """Say which image an error is about, unless it is the main one."""
-    try:
-        yield
-    except RefusalError as error:
-        if role == "image":
-            raise
-        raise RefusalError(error.code, f"{role}: {error.detail}") from None

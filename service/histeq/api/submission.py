@@ -18,7 +18,11 @@ Content: TypeAlias = bytes | Array
 """A file, or a parsed matrix."""
 Entry: TypeAlias = tuple[str, Any]
 
-ROLES = dict.fromkeys(("file", "image", "pixels"), "image") | {
+# The name that an image is sent under, and the part that it plays.
+ROLES = {
+    "file": "image",
+    "image": "image",
+    "pixels": "image",
     "mask": "mask",
     "reference": "reference",
 }
@@ -57,7 +61,7 @@ def read_submission(
                 detail = f"the request has more than one {ROLES[name]}; send one at a time"
                 raise RefusalError("conflicting_option", detail)
             images[ROLES[name]] = content
-    read = RequestOptions.read(options)
+    read = RequestOptions.read(options, ROLES)
     if "image" not in images:
         raise RefusalError("no_image", f"the request has no image; {WAYS}")
     if "reference" in images:

@@ -40,9 +40,8 @@ def clahe(plane: Plane, *, clip_limit: float, tiles: Tiles) -> Array:
 def _check_grid(shape: tuple[int, ...], tiles: Tiles) -> None:
     frames, height, width = shape
     # The default grid suits any image: OpenCV pads a tiny one, and so do we.
-    if tiles.across > max(width, DEFAULT_TILES.across) or tiles.down > max(
-        height, DEFAULT_TILES.down
-    ):
+    most = Tiles(max(width, DEFAULT_TILES.across), max(height, DEFAULT_TILES.down))
+    if tiles.across > most.across or tiles.down > most.down:
         cause = f"has more tiles than the image has pixels ({width}x{height})"
     elif frames * tiles.across * tiles.down > MOST_TILES:
         cause = f"makes more than {MOST_TILES:,} tiles in {frames} frames"

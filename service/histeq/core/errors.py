@@ -1,5 +1,7 @@
 """What a caller is told: errors that stop a job, and notices that go with its result."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 
@@ -16,6 +18,17 @@ class RefusalError(ValueError):
 
     def __str__(self) -> str:
         return self.detail
+
+
+@contextmanager
+def concerning(subject: str | None) -> Iterator[None]:
+    """Name the part of a request that a refusal is about."""
+    try:
+        yield
+    except RefusalError as error:
+        if subject is None:
+            raise
+        raise RefusalError(error.code, f"{subject}: {error.detail}") from None
 
 
 class Notice(NamedTuple):

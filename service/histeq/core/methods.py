@@ -52,17 +52,14 @@ def binarize(histogram: Histogram, *, threshold: str | float) -> Array:
             "invalid_option",
             "threshold=peaks needs two peaks and this histogram has one; use otsu or a level",
         )
-    if (
-        histogram.scale.span is None
-        and not histogram.scale.offset
-        and not (0 <= level <= histogram.scale.top)
-    ):
+    scale = histogram.scale
+    if not (scale.span or scale.offset or 0 <= level <= scale.top):
         raise RefusalError(
             "invalid_option",
-            f"threshold={level} is outside this image's levels, 0 to {histogram.scale.top}",
+            f"threshold={level} is outside this image's levels, 0 to {scale.top}",
         )
     with np.errstate(over="ignore"):  # A level beyond float32 compares as infinity.
-        return histogram.scale.spread((histogram.values > level).astype(float))
+        return scale.spread((histogram.values > level).astype(float))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Every option of the core, declared once with its default, its kind and its meaning."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Self
 
@@ -85,13 +85,16 @@ class Options:
     )
 
     @classmethod
-    def read(cls, given: Iterable[tuple[str, object]]) -> Self:
-        """Options from names and values as people write them. None and "" are absent."""
+    def read(cls, given: Iterable[tuple[str, object]], images: Collection[str] = ()) -> Self:
+        """Options from names and values as people write them. None and "" are absent.
+
+        `images` are the caller's names for images, which a misspelt name may have meant.
+        """
         declared = {each.name: each for each in fields(cls)}
         values: dict[str, Any] = {}
         for name, written in given:
             if name not in declared:
-                raise _unknown(name, declared)
+                raise _unknown(name, declared, images)
             if written is None or (isinstance(written, str) and not written.strip()):
                 continue
             value = _read(declared[name], written)
@@ -130,13 +133,11 @@ def _read(declared: Field[Any], written: object) -> Any:
         ) from None
 
 
-def _unknown(name: str, known: Iterable[str]) -> RefusalError:
-    images = ["file", "image", "pixels", "mask", "reference"]
+def _unknown(name: str, known: Collection[str], images: Collection[str]) -> RefusalError:
+    nearest = difflib.get_close_matches(name[:40].lower(), [*known, *images], n=1, cutoff=0.5)
     if name in images:
         cure = "images go in the request's body"
-    elif nearest := difflib.get_close_matches(
-        name[:40].lower(), [*known, *images], n=1, cutoff=0.5
-    ):
+    elif nearest:
         cure = f"did you mean {nearest[0]!r}?"
     else:
         cure = "the options are " + ", ".join(known)

@@ -8,7 +8,7 @@ import numpy as np
 from histeq.core import finishing
 from histeq.core.arrays import Array, Mask
 from histeq.core.color import relight
-from histeq.core.errors import Notice, RefusalError
+from histeq.core.errors import Notice, RefusalError, concerning
 from histeq.core.image import Image, prepare
 from histeq.core.methods import METHODS
 from histeq.core.options import Options
@@ -110,10 +110,8 @@ def _arguments(
 
 def _reference(pixels: Array, image: Image, options: Options) -> Image:
     """The reference on its own scale, or on the image's `levels` where it keeps within them."""
-    try:
+    with concerning("reference"):
         reference = prepare(pixels)
-    except RefusalError as error:
-        raise RefusalError(error.code, f"reference: {error.detail}") from None
     alike = options.levels and pixels.dtype == image.scale.dtype
     if alike and reference.samples.max() <= image.scale.top:
         return prepare(pixels, levels=options.levels)

@@ -19,6 +19,8 @@ PLANE_COLORS = {
     "green": (20, 140, 70),
     "blue": (35, 95, 215),
 }
+# Between the vertical axis and the first bin, so that a spike at black stays visible.
+GAP = 6
 Span = tuple[float, float]
 
 
@@ -70,13 +72,13 @@ def _axes(canvas: Canvas, box: Box, x: tuple[str, Span, bool], y: tuple[str, Spa
         canvas.text((across, bottom + 9), label, "mt")
     for share, label in _ticks(*y[1:]):
         left, down = box.at(0, share)
-        canvas.line([(left, down), box.at(1, share)], FAINT)
-        canvas.line([(left - 5, down), (left, down)], MUTED)
-        canvas.text((left - 8, down), label, "rm")
-    canvas.line([box.at(0, 1), box.at(0, 0), box.at(1, 0)], MUTED)
-    middle, bottom = box.at(0.5, 0)
-    canvas.text((middle, bottom + 29), x[0], "mt", 15, INK)
-    canvas.text((box.left - 56, box.at(0, 0.5)[1]), y[0], "mm", 15, INK, upward=True)
+        canvas.line([(left - GAP, down), box.at(1, share)], FAINT)
+        canvas.line([(left - GAP - 5, down), (left - GAP, down)], MUTED)
+        canvas.text((left - GAP - 8, down), label, "rm")
+    (left, top), (right, bottom) = box.at(0, 1), box.at(1, 0)
+    canvas.line([(left - GAP, top), (left - GAP, bottom), (right, bottom)], MUTED)
+    canvas.text(((left + right) / 2, bottom + 29), x[0], "mt", 15, INK)
+    canvas.text((left - GAP - 56, (top + bottom) / 2), y[0], "mm", 15, INK, upward=True)
 
 
 def _ticks(span: Span, whole: bool) -> Iterator[tuple[float, str]]:

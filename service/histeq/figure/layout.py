@@ -1,10 +1,11 @@
 """The six panels, put together."""
 
 import numpy as np
+from PIL import ImageOps
 
 from histeq.core.arrays import Array
 from histeq.core.pipeline import Result
-from histeq.figure.canvas import INK, Box, Canvas
+from histeq.figure.canvas import INK, MUTED, Box, Canvas
 from histeq.figure.charts import draw_charts
 from histeq.figure.thumbnail import shown_range, thumbnail
 
@@ -29,7 +30,8 @@ def draw_figure(original: Array, result: Result, caption: str, bins: int) -> Arr
         if histograms[0].scale.levels > 256:
             x, y = panel.at(0.5, 0)
             canvas.text((x, y + 6), f"shown from {low:.6g} (black) to {high:.6g} (white)", "mt", 13)
-        pictures.append((thumbnail(pixels[0], (low, high), result.selection, panel[2:]), panel))
+        picture = thumbnail(pixels[0], (low, high), result.selection, panel[2:])
+        pictures.append((ImageOps.expand(picture, 1, MUTED), panel))
         draw_charts(canvas, charts, planes, min(bins, MOST_BINS))
     frames, height, width, _ = original.shape
     size = f"{width} x {height} pixels" + (f", first of {frames} frames" if frames > 1 else "")

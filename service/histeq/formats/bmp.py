@@ -11,11 +11,10 @@ from histeq.core.errors import Notice
 from histeq.formats import pillow
 from histeq.formats.conversions import rescaled
 from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.picture import Picture, Source, resolution, still
+from histeq.formats.picture import INCH, Picture, Source, resolution, still
 
 OS2_HEADER = 12
 BIT_FIELDS, ALPHA_BIT_FIELDS = 3, 6
-INCH = 0.0254
 
 
 def inspect(data: bytes) -> Source:

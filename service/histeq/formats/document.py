@@ -7,7 +7,7 @@ from typing import Any
 
 import pybase64
 
-from histeq.core.errors import RefusalError, quoted
+from histeq.core.errors import RefusalError, concerning, quoted
 from histeq.formats import matrix
 from histeq.formats.limits import Limits
 
@@ -62,10 +62,8 @@ def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
     if text.startswith('"', at):
         return _DECODER.raw_decode(text, at)
     if _MATRIX.match(text, at) or (key in IMAGE_KEYS and text.startswith("[", at)):
-        try:
+        with concerning(quoted(key)):
             return matrix.scan(text, at, limits)
-        except RefusalError as error:
-            raise RefusalError(error.code, f"{quoted(key)}: {error.detail}") from None
     try:
         value, length = _DECODER.raw_decode(text[at : at + LONGEST_OPTION])
     except json.JSONDecodeError as error:

@@ -77,9 +77,8 @@ def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[Notice, ...]]:
             raise DamageError("part of the picture's data is missing")
         if "corrupt" in complaint:
             notices = (Notice("suspect_data", "the JPEG has stray bytes, and may be damaged"),)
-    return imagecodecs.jpeg8_decode(
-        data, outcolorspace="CMYK" if space == "CMYK" else None
-    ), notices
+    pixels = imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if space == "CMYK" else None)
+    return pixels, notices
 
 
 def _load_luma(data: bytes, layout: Layout) -> Picture:
@@ -132,7 +131,7 @@ def _resolution(layout: Layout) -> Resolution | None:
 def encode(picture: Picture, quality: int) -> bytes:
     frame = np.ascontiguousarray(picture.pixels[0])
     if picture.chroma:
-        data = simplejpeg.encode_jpeg_yuv_planes(frame[..., 0], *picture.chroma, quality)
+        data = simplejpeg.encode_jpeg_yuv_planes(_even(frame[..., 0]), *picture.chroma, quality)
     elif frame.shape[2] == 1:
         data = simplejpeg.encode_jpeg(frame, quality, "GRAY", "Gray")
     else:
@@ -145,3 +144,12 @@ def encode(picture: Picture, quality: int) -> bytes:
     after_jfif = 4 + int.from_bytes(data[4:6])
     profile = segments.profile_segments(picture.profile or b"")
     return b"".join([*head, *profile, memoryview(data)[after_jfif:]])
+
+
+def _even(luma: Array) -> Array:
+    """The same plane, as a view of one with even sides. TurboJPEG reads that far whatever the
+    size, and would put foreign memory into the reply."""
+    height, width = luma.shape
+    if height % 2 == width % 2 == 0:
+        return luma
+    return np.pad(luma, ((0, height % 2), (0, width % 2)), mode="edge")[:height, :width]

@@ -9,6 +9,8 @@ import numpy as np
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice
 
+INCH = 0.0254  # In metres.
+
 
 class Resolution(NamedTuple):
     x: float

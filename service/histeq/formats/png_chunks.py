@@ -9,7 +9,6 @@ from isal import isal_zlib
 from histeq.formats.damage import CUT_SHORT, DamageError
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
-INCH = 0.0254
 # Thirty times what the largest upload has at libpng's 8 KiB a chunk. It bounds the walk.
 MOST_CHUNKS = 1_000_000
 

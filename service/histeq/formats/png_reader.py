@@ -13,7 +13,7 @@ from histeq.formats import png_chunks as png
 from histeq.formats.conversions import ORIENTATION_TAG, read_exif, upright
 from histeq.formats.damage import DamageError
 from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import Picture, Source, pages_dropped, resolution, unsigned
+from histeq.formats.picture import INCH, Picture, Source, pages_dropped, resolution, unsigned
 
 COLOR_CHUNKS = (b"cICP", b"sRGB", b"gAMA", b"cHRM")
 OTHER_CHUNKS = (b"PLTE", b"tRNS", b"iCCP", b"pHYs", b"eXIf", b"acTL")
@@ -57,7 +57,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
         picture = Picture(
             pixels,
             profile=_profile(extras.get(b"iCCP", b"")),
-            resolution=resolution(across, down, png.INCH if metric else None),
+            resolution=resolution(across, down, INCH if metric else None),
             durations=tuple(1000 * each.delay / (each.delay_unit or 100) for each in shown),
             plays=int.from_bytes(extras.get(b"acTL", b"")[4:8]),
             notices=(pages_dropped("a cover image"),) if animation and default.stream else (),

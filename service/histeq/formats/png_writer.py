@@ -14,7 +14,7 @@ from isal import isal_zlib
 
 from histeq.core.arrays import BLOCK, Array, blocks
 from histeq.formats import png_chunks as png
-from histeq.formats.picture import Picture
+from histeq.formats.picture import INCH, Picture
 
 COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 SUB, UP = 1, 2
@@ -46,7 +46,7 @@ def _metadata(picture: Picture) -> Iterator[png.Bytes]:
         if not (picture.profile and kind == b"sRGB"):  # The two exclude each other.
             yield from png.chunk(kind, content)
     if dots := picture.resolution:
-        across, down = (round(each / (png.INCH if dots.per_inch else 1)) for each in dots[:2])
+        across, down = (round(each / (INCH if dots.per_inch else 1)) for each in dots[:2])
         if 0 < across < 2**31 and 0 < down < 2**31:
             yield from png.chunk(b"pHYs", struct.pack(">IIB", across, down, dots.per_inch))
 

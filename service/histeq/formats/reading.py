@@ -75,6 +75,7 @@ LOOKALIKES = {
     rb"\x89PNG|\xef\xbf\xbd": "a file damaged by being sent as text; use curl --data-binary",
     rb"--\S+\r?\n(?i:content-)": "a form; send it as multipart/form-data with its boundary",
     rb'"?(?:data:|iVBOR|/9j/)': 'base64; send it as JSON, as in {"image": "..."}',
+    rb"\s*(?:```|//|/\*|#).*[\[{]": "JSON behind a comment or a Markdown fence; remove that",
     rb"https?://": "a URL, and none is fetched; send the file",
     rb"@?[\w ./\\:~-]+\.[a-zA-Z]{3,4}\s*\Z": "a file's name; with curl, put @ before the name",
     rb"(?:\xef\xbb\xbf)?(?:[^\n\0]*\n)?[\d\s,;.eE+-]*\d[\s,;]+[\d\s,;.eE+-]+\Z": (

@@ -1,6 +1,7 @@
 """Reading TIFF and BigTIFF. Pillow would cut deep colour to 8 bits, so tifffile does it."""
 
 import io
+import math
 from enum import IntEnum
 from typing import Any
 
@@ -50,9 +51,8 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
 
     def load() -> Picture:
         if planes > 1:
-            volume = (
-                file.series[0].asarray().reshape(planes, first.imagelength, first.imagewidth, -1)
-            )
+            shape = planes, first.imagelength, first.imagewidth, -1
+            volume = file.series[0].asarray().reshape(shape)
             frames = [_expanded(volume[inner.start : inner.stop], first)]
         else:
             frames = [_decode(page, data) for page in pages]
@@ -70,9 +70,9 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
 
     channels = first.samplesperpixel + 2 * (first.photometric == PHOTOMETRIC.PALETTE)
     count = len(pages) * len(inner)
-    tile_share = -(
-        -first.tilewidth * first.tilelength // max(first.size // first.samplesperpixel, 1)
-    )
+    # In frames: one as it is stored, a tile, and the planes that are decoded but not wanted.
+    area = max(first.imagewidth * first.imagelength, 1)
+    held = 1 + math.ceil(first.tilewidth * first.tilelength / area) + planes - len(inner)
     return Source(
         first.imagewidth,
         first.imagelength,
@@ -82,8 +82,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
         passed_frames=planes - len(inner),
         channels=channels,
         dtype=np.dtype(np.uint8) if first.dtype == bool else first.dtype,
-        decoder_bytes=channels
-        * (first.dtype.itemsize * (1 + tile_share + planes - len(inner)) + 4),
+        decoder_bytes=channels * (first.dtype.itemsize * held + 4),
     )
 
 
@@ -154,10 +153,7 @@ def _decode_with_libtiff(page: TiffPage, data: bytes) -> Array:
     image.getexif().pop(conversions.ORIENTATION_TAG, None)  # Or Pillow would turn it as well.
     if image.mode == "LAB":
         profiles = ImageCms.createProfile("LAB"), ImageCms.createProfile("sRGB")
-        image = (
-            ImageCms.applyTransform(image, ImageCms.buildTransform(*profiles, "LAB", "RGB"))
-            or image
-        )
+        image = ImageCms.buildTransform(*profiles, "LAB", "RGB").apply(image)
     return np.atleast_3d(np.asarray(image if image.mode == "L" else image.convert("RGB")))[None]
 
 
