@@ -10,7 +10,7 @@ from benchmarks import table
 from benchmarks.driver import drive
 from benchmarks.photos import Photos
 from benchmarks.services import jpeg, matrix, png
-from tests.api.bombs import BOMBS
+from tests.api.bombs import BOMBS, HEADERS
 from tests.servers import histeq
 from tests.support import IMAGE
 
@@ -30,8 +30,10 @@ def run(photos: Photos) -> None:
     }
     with histeq() as server, ThreadPoolExecutor(1) as background:
         post, get = server.client.post, server.client.get
-        refusals = {name: _milliseconds(post, IMAGE, content=BOMBS[name][0]) for name in BOMBS}
-        refusals["parts"] = _milliseconds(post, IMAGE, files=[("bins", (None, "1"))] * 20_000)
+        refusals = {
+            name: _milliseconds(post, IMAGE, content=BOMBS[name][0], headers=HEADERS)
+            for name in BOMBS
+        }
         slowest = max(refusals, key=refusals.__getitem__)
         table.row(f"The slowest of {len(refusals)} refusals: {slowest}", f"{refusals[slowest]:.0f}")
 

@@ -23,6 +23,9 @@ def gif_of(frames, side):
     return b"GIF89a\1\0\1\0\x80\0\0" + bytes(6) + frame * frames + b";"
 
 
+# Only the form is read as one: what a body looks like goes before its declared type.
+HEADERS = {"content-type": "multipart/form-data; boundary=b"}
+PART = b'--b\r\nContent-Disposition: form-data; name="bins"\r\n\r\n1\r\n'
 BOMBS = {
     "png": (png_claiming(60_000, 60_000), "too_many_pixels"),
     "tall": (png_claiming(1, 100_000_000), "side_too_long"),
@@ -33,5 +36,6 @@ BOMBS = {
     "frames": (gif_of(500_000, 1), "too_many_frames"),
     "dicom": (dicom(dicom_dataset(noise((4, 4)), NumberOfFrames=10**9)), "too_many_frames"),
     "keys": (b"{" + b'"bins": 1,' * 100_000 + b"}", "too_many_parts"),
+    "parts": (PART * 100_000 + b"--b--\r\n", "too_many_parts"),
     "nesting": (b"[" * 1_000_000, "invalid_matrix"),
 }

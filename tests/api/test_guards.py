@@ -12,7 +12,7 @@ import pytest
 from histeq.api import jobs
 from histeq.api.app import create_app
 from histeq.settings import MIB, Settings
-from tests.api.bombs import BOMBS
+from tests.api.bombs import BOMBS, HEADERS
 from tests.formats.samples import SAMPLES
 from tests.servers import histeq, wait_until
 from tests.support import (
@@ -88,13 +88,8 @@ def test_frames_masks_and_references_count(strict):
 def test_a_bomb_is_refused_from_its_header(capped, name):
     body, code = BOMBS[name]
     status, word = (422, "too deeply") if name == "nesting" else (413, "limit")
-    refused(capped.client.post(IMAGE, content=body), status, code, word)
+    refused(capped.client.post(IMAGE, content=body, headers=HEADERS), status, code, word)
     ok(capped.client.post(IMAGE, content=SMALL))
-
-
-def test_very_many_parts(capped):
-    response = capped.client.post(IMAGE, files=[("bins", (None, "1"))] * 20_000)
-    refused(response, 413, "too_many_parts")
 
 
 def test_a_job_larger_than_the_memory_budget():

@@ -161,3 +161,11 @@ def test_no_method_copies_the_image_as_floats(method, dtype):
     tracemalloc.stop()
     # Less than the result and one float32 copy.
     assert peak < image.nbytes + 4 * image.size
+
+
+@pytest.mark.parametrize("channels", [3, 4])
+@pytest.mark.parametrize("options", [{}, {"strength": 0.5}, {"region": "1,1,99,99"}])
+def test_overwriting_gives_the_same_result(channels, options):
+    pixels = noise((1, 301, 299, channels)) | 1
+    result = run(pixels.copy(), Options.read(options.items()), overwrite=True)
+    assert np.array_equal(result.pixels, equalize(pixels, **options))

@@ -199,6 +199,7 @@ def test_no_patient_data_leaves(server, post):
         (b"II*\0\x10\0\0\0CR\2\0" + bytes(40), "camera raw"),
         (tiff(GRAY16, extratags=[(50706, "B", 4, (1, 4, 0, 0))]), "camera raw"),
         (b"photo.jpg", "put @ before"),
+        (b"```json\n[[1, 2]]\n```", "Markdown fence"),
         (b"https://example.org/a.png", "URL"),
         (bytes(range(200)), "no image format"),
     ],

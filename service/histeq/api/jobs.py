@@ -111,13 +111,16 @@ class Job:
     def equalize(
         self, picture: Picture, writer: Writer | None = None, *, report: bool = False
     ) -> tuple[pipeline.Result, Picture]:
-        """The core's result, and the picture with its pixels."""
+        """The core's result, and the picture with its pixels. Only the figure, which has no
+        writer, looks at the original again."""
         if writer:
             depth, notices = writer.depth(picture, self.options.depth, self.options.levels)
             self.options = replace(self.options, depth=depth)
             self.notices += notices
         with self.trace.timing("equalize"):
-            result = pipeline.run(picture.pixels, self.options, report=report, **self.extras)
+            result = pipeline.run(
+                picture.pixels, self.options, report=report, overwrite=bool(writer), **self.extras
+            )
         self.notices += result.notices
         picture, notices = with_nodata(replace(picture, pixels=result.pixels), result.nodata)
         self.notices += notices

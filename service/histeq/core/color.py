@@ -27,10 +27,12 @@ def luminance(rgb: Array) -> Array:
     return out
 
 
-def relight(rgb: Array, old: Array, new: Array, scale: Scale) -> Array:
-    """clip(channel + new − old), which changes Y of YCbCr and keeps Cb and Cr."""
+def relight(rgb: Array, old: Array, new: Array, scale: Scale, out: Array) -> Array:
+    """clip(channel + new − old), which changes Y of YCbCr and keeps Cb and Cr.
+
+    `out` may be `rgb` itself.
+    """
     signed = np.promote_types(scale.dtype, np.int8)
-    out = np.empty(rgb.shape, scale.dtype)
     scratch = np.empty((min(BLOCK, len(rgb)), 3), signed)
     for block in blocks(len(rgb)):
         change = np.subtract(new[block], old[block], dtype=signed)

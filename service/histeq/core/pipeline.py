@@ -50,9 +50,11 @@ def run(
     reference: Array | None = None,
     *,
     report: bool = False,
+    overwrite: bool = False,
 ) -> Result:
-    """Equalize `pixels`. All three arrays are (frames, height, width, channels), and only read.
+    """Equalize `pixels`. All three arrays are (frames, height, width, channels).
 
+    They are only read, unless `overwrite` allows the result to take the memory of `pixels`.
     The histograms in `Result.planes` cost a pass each, so they are made only for `report`.
     """
     image = select(pixels, options, mask)
@@ -63,7 +65,8 @@ def run(
         strict=True,
     )
     strength = 0 if image.transparent else options.strength
-    result = _recombine(image, planes, mapped, strength, options.apply)
+    changing = image.finite if options.apply == "all" else image.selection
+    result = _recombine(image, planes, mapped, strength, changing, overwrite)
     del mapped
 
     final = finishing.scale_at_depth(image.scale, options.depth)
@@ -137,17 +140,24 @@ def _apply(
 
 
 def _recombine(
-    image: Image, planes: list[Plane], mapped: tuple[Array, ...], strength: float, apply: str
+    image: Image,
+    planes: list[Plane],
+    mapped: tuple[Array, ...],
+    strength: float,
+    changing: Mask | None,
+    overwrite: bool,
 ) -> Array:
     """The planes as colour channels again, blended, and changed only where they may be."""
     scale, first = image.scale, planes[0]
     original = scale.fit(first.samples[:, None] if first.name == "gray" else image.samples)
     if first.name == "luminance":
-        result = relight(original, scale.fit(first.samples), mapped[0], scale)
+        spare = overwrite and original.flags.writeable and strength == 1 and changing is None
+        out = original if spare else np.empty(original.shape, scale.dtype)
+        result = relight(original, scale.fit(first.samples), mapped[0], scale, out)
     else:
         result = np.column_stack(mapped) if mapped[1:] else mapped[0][:, None]
     result = finishing.blend(result, original, strength)
-    finishing.restore(result, original, image.finite if apply == "all" else image.selection)
+    finishing.restore(result, original, changing)
     return result
 
 
