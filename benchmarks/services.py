@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 
 import numpy as np
 
@@ -33,18 +34,16 @@ def matrix(pixels: Array) -> Call:
 
 
 def workloads(photos: Photos) -> Iterator[tuple[str, Callable[[], Call], tuple[str, ...]]]:
+    gray, rgb = partial(photos.gray, 4000, 3000), partial(photos.rgb, 4000, 3000)
     yield "512 × 512 gray PNG", lambda: png(photos.gray(512, 512)), PEERS
     yield "3 MP RGB PNG", lambda: png(photos.rgb(2000, 1500)), PEERS
-    yield "12 MP gray PNG", lambda: png(photos.gray(4000, 3000)), PEERS
-    # Pillow has no CLAHE, and libvips has only the far slower sliding window.
-    yield "12 MP gray PNG, CLAHE", lambda: png(photos.gray(4000, 3000), "?method=clahe"), PEERS[:1]
+    yield "12 MP gray PNG", lambda: png(gray()), PEERS
+    # Pillow has no CLAHE, and libvips has only a sliding window, which is another algorithm.
+    yield "12 MP gray PNG, CLAHE", lambda: png(gray(), "?method=clahe"), PEERS[:1]
     yield "3 MP RGB JPEG", lambda: jpeg(photos.rgb(2000, 1500)), PEERS
-    yield "12 MP RGB JPEG", lambda: jpeg(photos.rgb(4000, 3000)), PEERS
-    yield (
-        "12 MP RGB JPEG, CLAHE",
-        lambda: jpeg(photos.rgb(4000, 3000), "?method=clahe"),
-        PEERS[:1],
-    )
+    yield "12 MP RGB JPEG", lambda: jpeg(rgb()), PEERS
+    yield "12 MP RGB JPEG, CLAHE", lambda: jpeg(rgb(), "?method=clahe"), PEERS[:1]
+    yield "12 MP RGB JPEG, channels", lambda: jpeg(rgb(), "?color=channels"), PEERS[1:]
     yield "1 MP JSON matrix", lambda: matrix(photos.gray(1000, 1000)), PEERS[:1]
 
 
