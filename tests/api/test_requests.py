@@ -243,7 +243,18 @@ def test_mask_and_reference_in_every_form(client):
     )
 
 
+def test_an_empty_file_is_not_an_absent_one(client):
+    response = client.post(IMAGE, files={"file": PNG, "mask": ("mask.png", b"")})
+    refused(response, 400, "no_image", "'mask' is empty")
+
+
+def test_an_exponent_with_a_plus_in_the_query(client):
+    reply = ok(client.post("/v1/equalize?nodata=1e+2", json=[[1, 2]]))
+    assert reply["options"]["nodata"] == 100
+
+
 def test_other_errors_are_problems_too(client):
+    refused(client.post("/v1/equalize/", json=[[1]]), 404, "not_found")
     refused(client.get("/v2"), 404, "not_found")
     refused(client.get("/static/nothing.js"), 404, "not_found")
     refused(response := client.get(IMAGE), 405, "method_not_allowed", "POST")

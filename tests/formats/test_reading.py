@@ -1,5 +1,6 @@
 import io
 import struct
+from pathlib import Path
 
 import cv2
 import imagecodecs
@@ -133,6 +134,29 @@ def test_pages_of_another_size_are_reported_and_reachable(post):
     assert np.array_equal(loaded(file, 1), GRAY[:20])
 
 
+@pytest.mark.parametrize("pixels", [RGBA, noise((3, 9, 9, 3))], ids=["one page", "three"])
+def test_a_tiff_cut_inside_the_values_of_its_tags(post, pixels):
+    file = cv2.imencodemulti(".tif", list(pixels.reshape(-1, *pixels.shape[-3:])))[1].tobytes()
+    for cut in range(1, 60):  # libtiff writes the directory last.
+        refused(post(file[:-cut]), 422, "damaged_image")
+
+
+def test_a_stack_behind_one_directory():
+    stack = noise((6, 8, 8), np.uint16)
+    assert np.array_equal(loaded(tiff(stack, truncate=True)), stack)
+
+
+def test_dicom_with_more_frames_than_it_declares(post):
+    dataset = dicom_dataset(GRAY)
+    dataset.PixelData *= 2
+    assert codes(ok(post(dicom(dataset)))) == ["pages_dropped"]
+
+
+def test_dicom_whose_codestream_lacks_the_sign():
+    path = Path(pydicom.data.get_testdata_file("J2K_pixelrep_mismatch.dcm", download=False))
+    assert np.array_equal(loaded(path.read_bytes()), pydicom.dcmread(path).pixel_array)
+
+
 def test_more_bands_than_rgba(post):
     file = tiff(noise((9, 9, 7)), planarconfig="contig")
     refused(post(file), 422, "unsupported_image", "7 bands")
@@ -171,7 +195,7 @@ def test_a_tile_larger_than_its_header_says(post):
 )
 def test_the_files_that_pydicom_ships(compressed, plain):
     path = pydicom.data.get_testdata_file
-    with open(path(compressed, download=False), "rb") as file:  # noqa: PTH123
+    with Path(path(compressed, download=False)).open("rb") as file:
         assert np.array_equal(
             loaded(file.read()), pydicom.dcmread(path(plain, download=False)).pixel_array
         )

@@ -155,6 +155,28 @@ def test_geotiff_tags(post, order):
     assert codes(ok(post(file, format="png"))) == ["nodata_ignored", "georeference_dropped"]
 
 
+@pytest.mark.parametrize(
+    ("dtype", "named", "options", "tag", "warnings"),
+    [
+        ("f4", "nan", {}, "nan", []),
+        ("f4", "nan", {"depth": 8}, None, []),
+        ("i2", "-9999", {}, None, ["nodata_ignored"]),
+        ("i2", "-9999", {"nodata": -9999}, None, []),
+        ("i2", "-9999", {"nodata": -5}, "0", ["nodata_changed"]),
+    ],
+)
+def test_the_nodata_tag_fits_the_result(post, dtype, named, options, tag, warnings):
+    file = tiff(np.array([[-5, 1, 2]], dtype), extratags=[(42113, "s", 0, named)])
+    reply = ok(post(file, **options))
+    assert tifffile.TiffFile(io.BytesIO(file_of(reply))).pages.first.tags.valueof(42113) == tag
+    assert codes(reply) == warnings
+
+
+def test_apply_all_says_that_it_changed_nodata(post):
+    reply = ok(post([[1, 2, 3, 4]], nodata=3, apply="all"))
+    assert (reply["pixels"], codes(reply)) == ([[0, 128, 128, 255]], ["nodata_changed"])
+
+
 @pytest.mark.parametrize("target", ["png", "webp"])
 @pytest.mark.parametrize("source", ["GIF", "PNG", "WEBP"])
 def test_an_animation_keeps_its_timing(post, source, target):

@@ -21,6 +21,7 @@ def create_app(settings: Settings) -> FastAPI:
         description=openapi.DESCRIPTION.strip(),
         docs_url=None,
         redoc_url=None,
+        redirect_slashes=False,  # curl would show nothing, where a 404 says what is wrong.
         exception_handlers={HTTPException: no_such_route},
         generate_unique_id_function=lambda route: route.name,
     )

@@ -14,10 +14,10 @@ from histeq.core.arrays import Array
 from histeq.core.errors import Notice, concerning
 from histeq.core.planes import planes_of
 from histeq.figure.layout import draw_figure
-from histeq.formats import reading
+from histeq.formats import geotiff, reading
 from histeq.formats.limits import Limits
 from histeq.formats.picture import Picture, Source, still
-from histeq.formats.writing import WRITERS, Writer, with_nodata
+from histeq.formats.writing import WRITERS, Writer
 
 
 def equalized_json(job: "Job") -> Reply:
@@ -122,7 +122,8 @@ class Job:
                 picture.pixels, self.options, report=report, overwrite=bool(writer), **self.extras
             )
         self.notices += result.notices
-        picture, notices = with_nodata(replace(picture, pixels=result.pixels), result.nodata)
+        picture, asked = replace(picture, pixels=result.pixels), self.options.nodata is not None
+        picture, notices = geotiff.with_nodata(picture, result.nodata, asked=asked)
         self.notices += notices
         return result, picture
 

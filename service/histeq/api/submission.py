@@ -85,7 +85,11 @@ def _parts(chunks: list[bytes], content_type: str) -> list[Part]:
         if declared.endswith("json") and unknown_text and not body.startswith((b"%PDF", b"<")):
             raise RefusalError("invalid_json", f"the body is not a JSON object or matrix; {WAYS}")
         return [Part("file", None, body)]
-    parts = [part for part in parse_parts(chunks, content_type) if part.content]
+    parts = parse_parts(chunks, content_type)
+    for part in parts:  # A form's unused file field is empty too, but has no file name.
+        if part.name in ROLES and part.filename and not part.content:
+            raise RefusalError("no_image", f"the file sent as {part.name!r} is empty")
+    parts = [part for part in parts if part.content]
     strays = [part for part in parts if part.name not in ROLES and _is_file(part)]
     if len(strays) == 1 and not any(ROLES.get(part.name) == "image" for part in parts):
         lone = strays[0]

@@ -1,11 +1,10 @@
-"""What happens to every method's output: strength, selection, depth, nodata and alpha."""
+"""What happens to every method's output: strength, selection, depth and alpha."""
 
 import numpy as np
 
 from histeq.core.arrays import Array, Mask, blockwise, rounded
 from histeq.core.image import Image
 from histeq.core.scale import Scale, full_scale
-from histeq.core.selection import both, other_than
 
 
 def blend(result: Array, original: Array, strength: float) -> Array:
@@ -29,23 +28,6 @@ def scale_at_depth(scale: Scale, depth: int | None) -> Scale:
     if depth is not None:
         return full_scale(f"uint{depth}")
     return full_scale(scale.dtype) if scale.fractional else Scale(scale.dtype, scale.top)
-
-
-def nodata_on(final: Scale, scale: Scale, nodata: float) -> float:
-    """What marks nodata in the result: its own value if that exists there, and otherwise 0."""
-    if final.fractional:
-        return nodata if abs(nodata) <= float(np.finfo(final.dtype).max) else 0
-    if scale.fractional or not (isinstance(nodata, int) and 0 <= nodata <= scale.top):
-        return 0
-    return int(final.ratio(np.array(nodata), int(scale.top)))
-
-
-def avoid(result: Array, marker: float, selection: Mask | None, scale: Scale) -> None:
-    """Move the selected pixels that landed on `marker` one level off it."""
-    clear = other_than(marker, result)
-    if clear is not None:
-        step = scale.top / (scale.levels - 1)
-        result[both(~clear, selection)] = marker + (step if marker + step <= scale.top else -step)
 
 
 def with_alpha(result: Array, image: Image, final: Scale) -> Array:

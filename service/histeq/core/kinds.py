@@ -25,6 +25,8 @@ class Kind:
 
 def _number(value: object) -> float:
     """A finite number, as an int where it is whole."""
+    if isinstance(value, str):  # A query turns the plus of 1e+38 into a space.
+        value = value.lower().replace("e ", "e+")
     written = isinstance(value, str) and _DECIMAL.fullmatch(value.strip())
     if isinstance(value, bool) or not (written or isinstance(value, Real)):
         raise ValueError

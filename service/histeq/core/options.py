@@ -134,11 +134,11 @@ def _read(declared: Field[Any], written: object) -> Any:
 
 
 def _unknown(name: str, known: Collection[str], images: Collection[str]) -> RefusalError:
-    nearest = difflib.get_close_matches(name[:40].lower(), [*known, *images], n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(name[:40].lower(), [*known, *images], n=1, cutoff=0.55)
     if name in images:
         cure = "images go in the request's body"
     elif nearest:
         cure = f"did you mean {nearest[0]!r}?"
     else:
-        cure = "the options are " + ", ".join(known)
+        cure = "the names are " + ", ".join([*images, *known])
     return RefusalError("unknown_option", f"there is no option {quoted(name)}; {cure}")

@@ -11,6 +11,7 @@ from histeq.core.color import relight
 from histeq.core.errors import Notice, RefusalError, concerning
 from histeq.core.image import Image, prepare
 from histeq.core.methods import METHODS
+from histeq.core.nodata import avoid, mark_nodata
 from histeq.core.options import Options
 from histeq.core.planes import Histogram, Plane, planes_of
 from histeq.core.scale import Scale
@@ -74,10 +75,8 @@ def run(
     notices = image.notices + [notice for notice in constant if notice]
     marker = None
     if options.nodata is not None and not image.transparent:
-        marker = _mark_nodata(result, image, final, options, options.nodata)
-        if marker != options.nodata:
-            detail = f"nodata is {marker} in the result, where it was {options.nodata}"
-            notices.append(Notice("nodata_changed", detail))
+        marker, changes = mark_nodata(result, image, final, options.nodata, options.apply)
+        notices += changes
 
     reports = []
     if report:
@@ -134,7 +133,7 @@ def _apply(
     if plane.is_constant():
         first = [0 if plane.selection is None else int(plane.selection.argmax())]
         if mapped[first] == plane.scale.fit(plane.samples[first]):
-            detail = f"the {plane.name} plane has only one level, and comes back as it is"
+            detail = f"the {plane.name} plane has only one level, so it is not equalized"
             return mapped, table, Notice("constant_image", detail)
     return mapped, table, None
 
@@ -161,16 +160,6 @@ def _recombine(
     return result
 
 
-def _mark_nodata(
-    result: Array, image: Image, final: Scale, options: Options, nodata: float
-) -> float:
-    marker = finishing.nodata_on(final, image.scale, nodata)
-    finishing.avoid(result, marker, image.selection, final)
-    if image.data is not None and options.apply == "selection":
-        result[~image.data] = marker
-    return marker
-
-
 def _finished_table(
     table: Array, plane: Plane, strength: float, final: Scale, marker: float | None
 ) -> Array:
@@ -178,7 +167,7 @@ def _finished_table(
     table = finishing.blend(table, plane.histogram.identity, strength)
     table = final.convert(table, plane.scale).copy()
     if marker is not None and plane.name == "gray":
-        finishing.avoid(table[:, None], marker, plane.histogram.counts > 0, final)
+        avoid(table[:, None], marker, plane.histogram.counts > 0, final)
         # The unused levels follow, so that the table still ascends.
         table = np.maximum.accumulate(table) if marker < final.top else table
     return table

@@ -29,8 +29,8 @@ def blaming_the_file(name: str) -> Iterator[None]:
             cause = "its data cannot be decoded"
         raise RefusalError(
             "damaged_image",
-            f"the {name} file is damaged or truncated: {cause}; send the whole file, "
-            "or save it again",
+            f"the {name} file is damaged or truncated: {cause}; send the whole file "
+            "(with curl, by -F or --data-binary), or save it again",
         ) from error
 
 

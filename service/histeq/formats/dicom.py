@@ -10,13 +10,15 @@ import pydicom
 from pydicom import uid
 from pydicom.pixels.decoders.base import get_decoder
 from pydicom.pixels.processing import apply_color_lut
+from pydicom.pixels.utils import get_expected_length
 
 from histeq.core.arrays import Array
+from histeq.core.errors import Notice
 from histeq.formats import dicom_codecs
 from histeq.formats.conversions import from_bits
 from histeq.formats.damage import DamageError, unsupported
 from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import Picture, Source
+from histeq.formats.picture import Picture, Source, pages_dropped
 
 # pydicom's complaints quote the values of elements, which may be a patient's.
 logging.getLogger("pydicom").setLevel(logging.CRITICAL + 1)
@@ -51,7 +53,8 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
         ):
             stack.append(np.atleast_3d(_as_shown(pixels, dataset)))
             if len(stack) == len(frames):
-                return Picture(np.stack(stack), durations=_durations(dataset, len(frames)))
+                durations, notices = _durations(dataset, len(frames)), _surplus(dataset, total)
+                return Picture(np.stack(stack), durations=durations, notices=notices)
         raise DamageError(f"it has {len(stack)} of its {len(frames)} frames")
 
     return Source(
@@ -115,6 +118,14 @@ def _as_shown(pixels: Array, dataset: pydicom.Dataset) -> Array:
     if kind == "u" and bits <= 8 and pixels.max() <= 255:
         return from_bits(pixels.astype(np.uint8), bits)
     return pixels
+
+
+def _surplus(dataset: pydicom.FileDataset, frames: int) -> tuple[Notice, ...]:
+    if dataset.file_meta.TransferSyntaxUID.is_compressed or "PixelData" not in dataset:
+        return ()
+    declared = get_expected_length(dataset)
+    more = len(dataset.PixelData) > declared + max(declared // frames - 1, 1)
+    return (pages_dropped("more frames than it declares"),) * more
 
 
 def _durations(dataset: pydicom.Dataset, frames: int) -> tuple[float, ...]:

@@ -29,7 +29,7 @@ def is_available(syntax: str) -> bool:
     return syntax in DECODER_DEPENDENCIES
 
 
-def decode_frame(data: bytes, runner: DecodeRunner) -> bytes:
+def decode_frame(data: bytes, runner: DecodeRunner) -> bytearray:
     check_embedded(data, runner.columns, runner.rows)
     if runner.transfer_syntax in JPEG_2000:
         pixels = imagecodecs.jpeg2k_decode(data, planar=False)
@@ -43,7 +43,7 @@ def decode_frame(data: bytes, runner: DecodeRunner) -> bytes:
     runner.set_option("bits_allocated", 8 * pixels.itemsize)
     if runner.samples_per_pixel > 1:
         runner.set_option("planar_configuration", 0)
-    return pixels.tobytes()
+    return bytearray(pixels.data)  # pydicom corrects signs in place.
 
 
 def register() -> None:

@@ -3,14 +3,19 @@
 import struct
 from collections.abc import Iterator
 
+import numpy as np
 from tifffile import TiffFile, TiffPage
 
 from histeq.core.errors import Notice, RefusalError
+from histeq.formats import geotiff
 from histeq.formats.damage import CUT_SHORT, DamageError
 from histeq.formats.limits import Limits, wanted
 from histeq.formats.picture import pages_dropped
 
 RAW_PHOTOMETRICS = (32803, 34892)  # A colour filter array, and linear raw.
+# Size and sample layout, strips and resolution, colour map and tiles, JPEG tables, YCbCr, ICC.
+NEEDED_TAGS = {*range(256, 267), *range(273, 285), *range(317, 326), 338, 339, 347}
+NEEDED_TAGS |= {*range(529, 533), 34675, *geotiff.TAGS}
 
 
 def frame_pages(
@@ -21,6 +26,8 @@ def frame_pages(
         raise DamageError("it has no page")
     pages = [file.pages[index].aspage() for index in range(total)]
     _refuse_camera_raw(pages[0])
+    for page in pages:
+        _check_tags(file, page, data)
     full = [page for page in pages if not (page.is_reduced or page.is_mask)] or pages[:1]
     full = [page for page in full if not _is_smaller_copy(page, full[0])]
     if frame is not None:
@@ -46,6 +53,16 @@ def _directories(file: TiffFile, data: bytes) -> Iterator[int]:
         (at,) = struct.unpack_from(
             form.offsetformat, data, at + form.tagnosize + tags * form.tagsize
         )
+
+
+def _check_tags(file: TiffFile, page: TiffPage, data: bytes) -> None:
+    """tifffile skips a tag whose value is cut off, and would read the pixels by its default."""
+    form = file.tiff
+    (count,) = struct.unpack_from(form.tagnoformat, data, page.offset)
+    start = page.offset + form.tagnosize
+    listed = np.ndarray(count, f"{form.byteorder}u2", data, start, form.tagsize).tolist()
+    if any(code not in page.tags for code in NEEDED_TAGS.intersection(listed)):
+        raise DamageError("a tag's value is missing")
 
 
 def _refuse_camera_raw(first: TiffPage) -> None:

@@ -3,23 +3,20 @@
 import io
 import math
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 from PIL import ImageCms
-from tifffile import COMPRESSION, DATATYPE, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice
-from histeq.formats import conversions, pillow
+from histeq.formats import conversions, geotiff, pillow
 from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.embedded import check_embedded
 from histeq.formats.limits import Limits, wanted
 from histeq.formats.picture import Picture, Resolution, Source, resolution
 from histeq.formats.tiff_pages import frame_pages
 
-# Pixel scale, tie points, transformation, the three key directories, nodata and RPC coefficients.
-GEOTAGS = (33550, 33922, 34264, 34735, 34736, 34737, 42113, 50844)
 PLAIN_CODECS = {
     *("NONE", "PACKBITS", "LZW", "ADOBE_DEFLATE", "DEFLATE", "LZMA", "ZSTD", "ZSTD_DEPRECATED"),
     *("CCITTRLE", "CCITTFAX3", "CCITTFAX4", "LERC", "OJPEG"),
@@ -61,7 +58,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
             profile=first.iccprofile if isinstance(first.iccprofile, bytes) else None,
             resolution=_resolution(first),
             notices=notices + _notices(first),
-            geotags=_geotags(first),
+            geotags=geotiff.read_tags(first),
         )
         del frames
         if first.photometric == PHOTOMETRIC.SEPARATED:
@@ -87,10 +84,12 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
 
 
 def _planes_behind_one_directory(file: TiffFile) -> int:
-    """ImageJ may describe a whole stack in its first page, and SGI's volumes do so too."""
+    """ImageJ, MetaMorph, tifffile and SGI may describe a whole stack in its first page."""
     first = file.pages.first
     if first.imagedepth > 1:
         return first.imagedepth
+    if first.is_stk or (first.is_shaped and not file.pages.is_multipage):
+        return max(file.series[0].size // first.size, 1)
     declared = (file.imagej_metadata or {}).get("images", 1) if first.is_imagej else 1
     return int(declared) if declared > 1 and not file.pages.is_multipage else 1
 
@@ -123,7 +122,7 @@ def _check(page: TiffPage, length: int, limits: Limits) -> None:
     if len(spans) < np.prod(page.chunked) or any(start + size > length for start, size in spans):
         raise DamageError(CUT_SHORT)
     # GDAL leaves out the empty blocks of a map. Elsewhere, a missing block is missing data.
-    if not all(start and size for start, size in spans) and not _geotags(page):
+    if not all(start and size for start, size in spans) and not geotiff.read_tags(page):
         raise DamageError("part of the picture's data is missing")
 
 
@@ -201,13 +200,3 @@ def _resolution(page: TiffPage) -> Resolution | None:
     except (TypeError, ValueError, ZeroDivisionError):
         return None
     return resolution(across, down, {2: 1.0, 3: 2.54}.get(page.resolutionunit))
-
-
-def _geotags(page: TiffPage) -> dict[int, tuple[int, int, Any]]:
-    geotags: dict[int, tuple[int, int, Any]] = {}
-    for tag in filter(None, map(page.tags.get, GEOTAGS)):
-        if tag.dtype == DATATYPE.ASCII:  # As stored, since keys point into it by byte offset.
-            geotags[tag.code] = (DATATYPE.ASCII, 0, tag.astuple()[3])
-        elif tag.dtype in (DATATYPE.SHORT, DATATYPE.DOUBLE):
-            geotags[tag.code] = (tag.dtype, tag.count, np.ravel(tag.value).tolist())
-    return geotags

@@ -10,7 +10,6 @@ from histeq.formats.picture import Picture, Source
 
 # Milliseconds for a frame of a stack, which has no timing of its own.
 DEFAULT_DURATION = 100
-GDAL_NODATA, ASCII = 42113, 2
 
 
 @dataclass(frozen=True)
@@ -121,16 +120,3 @@ WRITERS = {
         ),
     )
 }
-
-
-def with_nodata(picture: Picture, nodata: float | None) -> tuple[Picture, list[Notice]]:
-    """A GeoTIFF's nodata tag set to what marks nodata in the result."""
-    if nodata is not None and picture.geotags:
-        tag = (ASCII, 0, str(nodata))
-        return replace(picture, geotags=picture.geotags | {GDAL_NODATA: tag}), []
-    if GDAL_NODATA in picture.geotags:
-        detail = (
-            "the file names a nodata value, but it was equalized as data; see the option nodata"
-        )
-        return picture, [Notice("nodata_ignored", detail)]
-    return picture, []
