@@ -1,5 +1,6 @@
 """The shipped nginx configuration at work, and the other files against their schemas."""
 
+import os
 import re
 import subprocess
 import sys
@@ -24,7 +25,8 @@ def nginx(folder, *replicas):
     lines = (line.replace("histeq:8000", f"127.0.0.1:{each.port}") for each in replicas)
     text = text.replace(line, "\n".join(lines)).replace("listen 8080", f"listen 127.0.0.1:{port}")
     (folder / "nginx.conf").write_text(text.replace("/tmp/", f"{folder}/"))
-    command = [program("nginx", "/usr/sbin/nginx"), "-e", "stderr", "-g", "daemon off;"]
+    user = "user root;" if os.geteuid() == 0 else ""  # Its workers must get into the folder.
+    command = [program("nginx", "/usr/sbin/nginx"), "-e", "stderr", "-g", f"daemon off; {user}"]
     return Server([*command, "-c", folder / "nginx.conf"], port)
 
 
@@ -40,6 +42,9 @@ def test_killing_a_replica_under_load_fails_no_request(tmp_path):
         assert {ok(reply.result()) for reply in replies} == {expected}
         assert "upstream" in proxy.log()  # nginx did run into the dead replica.
 
+        large = saved(noise((1000, 1000, 3)))
+        direct = ok(second.client.post(IMAGE, content=large))
+        assert ok(proxy.client.post(IMAGE, content=large)) == direct
         refused(proxy.client.post(IMAGE, content=b"%PDF"), 415, "unsupported_format")
         refused(proxy.client.post(IMAGE, content=bytes(257 * MIB)), 413, "body_too_large")
         second.kill()
