@@ -111,7 +111,7 @@ def _decode(header: png.Header, frame: _Frame, extras: dict[bytes, bytes]) -> Ar
             direct = header.color_type != PALETTE and b"tRNS" not in extras
             if direct and rows[:, 0].max() <= UP and rows.shape[1] > 256:
                 return _unfilter_simple_rows(header, rows)
-            stream = [imagecodecs.deflate_encode(rows.data, 0)]  # type: ignore[arg-type]
+            stream = [imagecodecs.deflate_encode(rows.data, 0)]  # type: ignore[arg-type, unused-ignore]
             del rows
     pieces = []
     for kind in (b"PLTE", b"tRNS"):
