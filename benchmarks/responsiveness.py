@@ -10,7 +10,8 @@ from benchmarks import table
 from benchmarks.driver import drive
 from benchmarks.photos import Photos
 from benchmarks.services import jpeg, matrix, png
-from tests.api.bombs import BOMBS, HEADERS
+from tests.api.bombs import BOMBS
+from tests.api.forms import MULTIPART
 from tests.servers import histeq
 from tests.support import IMAGE
 
@@ -31,7 +32,7 @@ def run(photos: Photos) -> None:
     with histeq() as server, ThreadPoolExecutor(1) as background:
         post, get = server.client.post, server.client.get
         refusals = {
-            name: _milliseconds(post, IMAGE, content=BOMBS[name][0], headers=HEADERS)
+            name: _milliseconds(post, IMAGE, content=BOMBS[name][0], headers=MULTIPART)
             for name in BOMBS
         }
         slowest = max(refusals, key=refusals.__getitem__)

@@ -3,6 +3,7 @@
 import struct
 import zlib
 
+from tests.api.forms import form_of
 from tests.support import dicom, dicom_dataset, noise, saved
 
 
@@ -23,9 +24,7 @@ def gif_of(frames, side):
     return b"GIF89a\1\0\1\0\x80\0\0" + bytes(6) + frame * frames + b";"
 
 
-# Only the form is read as one: what a body looks like goes before its declared type.
-HEADERS = {"content-type": "multipart/form-data; boundary=b"}
-PART = b'--b\r\nContent-Disposition: form-data; name="bins"\r\n\r\n1\r\n'
+# All are sent as multipart. Only the form is read so: the bytes go before the declared type.
 BOMBS = {
     "png": (png_claiming(60_000, 60_000), "too_many_pixels"),
     "tall": (png_claiming(1, 100_000_000), "side_too_long"),
@@ -36,6 +35,6 @@ BOMBS = {
     "frames": (gif_of(500_000, 1), "too_many_frames"),
     "dicom": (dicom(dicom_dataset(noise((4, 4)), NumberOfFrames=10**9)), "too_many_frames"),
     "keys": (b"{" + b'"bins": 1,' * 100_000 + b"}", "too_many_parts"),
-    "parts": (PART * 100_000 + b"--b--\r\n", "too_many_parts"),
+    "parts": (form_of(*[(b"bins", b"1")] * 100_000), "too_many_parts"),
     "nesting": (b"[" * 1_000_000, "invalid_matrix"),
 }

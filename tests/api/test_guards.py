@@ -12,7 +12,8 @@ import pytest
 from histeq.api import jobs
 from histeq.api.app import create_app
 from histeq.settings import MIB, Settings
-from tests.api.bombs import BOMBS, HEADERS
+from tests.api.bombs import BOMBS
+from tests.api.forms import MULTIPART
 from tests.formats.samples import SAMPLES
 from tests.servers import histeq, wait_until
 from tests.support import (
@@ -88,7 +89,7 @@ def test_frames_masks_and_references_count(strict):
 def test_a_bomb_is_refused_from_its_header(capped, name):
     body, code = BOMBS[name]
     status, word = (422, "too deeply") if name == "nesting" else (413, "limit")
-    refused(capped.client.post(IMAGE, content=body, headers=HEADERS), status, code, word)
+    refused(capped.client.post(IMAGE, content=body, headers=MULTIPART), status, code, word)
     ok(capped.client.post(IMAGE, content=SMALL))
 
 
