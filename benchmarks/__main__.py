@@ -6,7 +6,12 @@ from pathlib import Path
 from benchmarks import core, responsiveness, scaling, services
 from benchmarks.photos import Photos
 
-PARTS = ("services", "core", "scaling", "responsiveness")
+PARTS = {
+    "services": lambda photos: services.run(photos, given.only, given.rounds, given.seconds),
+    "core": core.run,
+    "scaling": scaling.run,
+    "responsiveness": responsiveness.run,
+}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--part", choices=PARTS, action="append", help="by default all of them")
@@ -14,12 +19,9 @@ parser.add_argument("--only", default="", help="the workloads whose names contai
 parser.add_argument("--rounds", type=int, default=5, help="for each service and workload")
 parser.add_argument("--seconds", type=float, default=2, help="the length of a round")
 parser.add_argument("--photo", type=Path, help="a large photograph, to use in place of the mosaic")
-arguments = parser.parse_args()
-photos = Photos(arguments.photo)
+given = parser.parse_args()
+photos = Photos(given.photo)
 
-for part in arguments.part or PARTS:
+for part in given.part or PARTS:
     print()
-    if part == "services":
-        services.run(photos, arguments.only, arguments.rounds, arguments.seconds)
-    else:
-        {"core": core, "scaling": scaling, "responsiveness": responsiveness}[part].run(photos)
+    PARTS[part](photos)

@@ -26,15 +26,13 @@ def footprint(
     made = image.channels * max(image.dtype.itemsize, 2 if deep else 1)
 
     selecting = others or options.region or options.nodata is not None or image.channels % 2 == 0
-    equalizing = sent + 3 * made + (6 + made) * bool(selecting) + _counting(image, options)
+    counting = _counting(image, options)
+    reported = 2 * counting if report else 0  # Before and after, both kept for the reply.
+    equalizing = sent + 3 * made + (6 + made) * bool(selecting) + max(counting, reported)
     if options.method == "clahe":
         equalizing += 3 * made // image.channels + 1
-    if report:
-        equalizing += _counting(image, options)
     # The result, and the file in pieces and whole, or whole and in base64.
-    encoding = 4 * made + (writer.encoder_bytes if writer else 0)
-    if report:
-        encoding += 2 * _counting(image, options)
+    encoding = 4 * made + (writer.encoder_bytes if writer else 0) + reported
     tiles = options.tiles.across * options.tiles.down * BYTES_PER_TILE
     peak = max(_decoding(image), image.pixels * max(equalizing, encoding))
     held = sum(_decoding(each) + each.pixels * (6 + _counting(each, options)) for each in others)

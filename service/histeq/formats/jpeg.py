@@ -11,10 +11,11 @@ from PIL import Image
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice
 from histeq.formats import jpeg_segments as segments
-from histeq.formats.conversions import ORIENTATION_TAG, from_cmyk, read_exif, turned, upright
+from histeq.formats.conversions import ORIENTATION_TAG, from_cmyk, turned, upright
 from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.jpeg_segments import Layout
 from histeq.formats.picture import (
+    TIFF_UNITS,
     Picture,
     Resolution,
     Source,
@@ -83,7 +84,7 @@ def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[Notice, ...]]:
 
 def _load_luma(data: bytes, layout: Layout) -> Picture:
     """Fast path from JPEG to JPEG: the Y plane as a gray picture, with Cb and Cr set aside."""
-    orientation = read_exif(layout.exif).get(ORIENTATION_TAG, 1)
+    orientation = layout.exif.get(ORIENTATION_TAG, 1)
     # Turning an odd size over would shift the chroma by a pixel.
     shifts = orientation != 1 and (layout.width % 2 or layout.height % 2)
     # The encoder infers the subsampling from the planes' sizes, which tiny ones leave open.
@@ -112,18 +113,16 @@ def _described(pixels: Array, layout: Layout, notices: tuple[Notice, ...] = ()) 
     if layout.more_pictures:
         notices += (pages_dropped("a gain map, a preview or a second view"),)
     picture = Picture(pixels, layout.profile, _resolution(layout), notices=notices)
-    return upright(picture, read_exif(layout.exif).get(ORIENTATION_TAG))
+    return upright(picture, layout.exif.get(ORIENTATION_TAG))
 
 
 def _resolution(layout: Layout) -> Resolution | None:
     unit, across, down = struct.unpack_from(">BHH", layout.jfif.ljust(12, b"\0"), 7)
     if unit:
         return resolution(across, down, {1: 1.0, 2: 2.54}.get(unit))
-    exif = read_exif(layout.exif)
+    exif = layout.exif
     try:
-        return resolution(
-            float(exif[282]), float(exif[283]), {2: 1.0, 3: 2.54}.get(exif.get(296, 2))
-        )
+        return resolution(float(exif[282]), float(exif[283]), TIFF_UNITS.get(exif.get(296, 2)))
     except Exception:  # Absent, or not numbers.
         return resolution(across, down, None)
 

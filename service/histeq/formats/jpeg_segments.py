@@ -4,7 +4,11 @@ import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from PIL.Image import Exif
+
+from histeq.formats.conversions import read_exif
 from histeq.formats.damage import DamageError
 
 BASELINE, START_OF_SCAN, END_OF_IMAGE = 0xC0, 0xDA, 0xD9
@@ -35,10 +39,14 @@ class Layout:
     complete: bool = False
     """The first picture runs up to its end marker."""
     jfif: bytes = b""
-    exif: bytes = b""
+    exif_segment: bytes = b""
     adobe_transform: int | None = None
     more_pictures: bool = False
     profile_parts: dict[int, bytes] = field(default_factory=dict)
+
+    @cached_property
+    def exif(self) -> Exif:
+        return read_exif(self.exif_segment)
 
     @property
     def profile(self) -> bytes | None:
@@ -66,7 +74,7 @@ def read_layout(data: bytes) -> Layout:
         elif marker == JFIF and content.startswith(b"JFIF\0"):
             layout.jfif = content
         elif marker == 0xE1 and content.startswith(b"Exif\0"):
-            layout.exif = layout.exif or content
+            layout.exif_segment = layout.exif_segment or content
         elif marker == 0xE2 and content.startswith(ICC) and len(content) > 14:
             layout.profile_parts[content[12]] = content[14:]
         elif marker == 0xE2 and content.startswith(b"MPF\0"):

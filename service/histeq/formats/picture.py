@@ -10,6 +10,8 @@ from histeq.core.arrays import Array
 from histeq.core.errors import Notice
 
 INCH = 0.0254  # In metres.
+# The resolution units of TIFF and EXIF, and how many of each make an inch.
+TIFF_UNITS = {2: 1.0, 3: 2.54}
 
 
 class Resolution(NamedTuple):

@@ -19,7 +19,6 @@ COLOR_CHUNKS = (b"cICP", b"sRGB", b"gAMA", b"cHRM")
 OTHER_CHUNKS = (b"PLTE", b"tRNS", b"iCCP", b"pHYs", b"eXIf", b"acTL")
 LARGEST_PROFILE = 16 << 20
 PALETTE = 3
-NONE, SUB, UP = range(3)
 KEEP, CLEAR, RESTORE = range(3)
 
 
@@ -109,7 +108,7 @@ def _decode(header: png.Header, frame: _Frame, extras: dict[bytes, bytes]) -> Ar
         rows = _inflate(header, stream)
         if rows is not None:
             direct = header.color_type != PALETTE and b"tRNS" not in extras
-            if direct and rows[:, 0].max() <= UP and rows.shape[1] > 256:
+            if direct and rows[:, 0].max() <= png.UP and rows.shape[1] > 256:
                 return _unfilter_simple_rows(header, rows)
             stream = [imagecodecs.deflate_encode(rows.data, 0)]  # type: ignore[arg-type, unused-ignore]
             del rows
@@ -140,9 +139,9 @@ def _unfilter_simple_rows(header: png.Header, rows: Array) -> Array:
     out = np.empty(samples.shape, np.uint8)
     for block in blocks(header.height, 4 * BLOCK // rows.shape[1]):
         out[block] = samples[block]
-        if (sub := filters[block] == SUB).any():
+        if (sub := filters[block] == png.SUB).any():
             out[block][sub] = imagecodecs.delta_decode(out[block][sub], axis=1)
-    for row in np.flatnonzero(filters[1:] == UP).tolist():
+    for row in np.flatnonzero(filters[1:] == png.UP).tolist():
         out[row + 1] += out[row]
     return out if header.bits == 8 else out.view(">u2").astype(np.uint16)
 

@@ -17,7 +17,6 @@ from histeq.formats import png_chunks as png
 from histeq.formats.picture import INCH, Picture
 
 COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
-SUB, UP = 1, 2
 
 
 def encode(picture: Picture, quality: int = 0) -> bytes:
@@ -67,7 +66,7 @@ def _deflated(frame: Array) -> Iterator[bytes]:
         rows = rows.reshape(len(rows), -1).view(np.uint8)
         filtered = np.empty((len(rows), 1 + len(above)), np.uint8)
         filtered[:, 0] = kind
-        if kind == UP:
+        if kind == png.UP:
             np.subtract(rows[0], above, out=filtered[0, 1:])
             np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
             above = rows[-1]
@@ -86,4 +85,4 @@ def _better_filter(frame: Array) -> int:
         len(isal_zlib.compress(difference.tobytes(), 1))
         for difference in (rows[:, 1:] - rows[:, :-1], rows[:, 1:] - above[:, 1:])
     )
-    return SUB if sub < up else UP
+    return png.SUB if sub < up else png.UP

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from tifffile import TiffFile, TiffPage
 
+from histeq.core.arrays import Array
 from histeq.core.errors import Notice, RefusalError
 from histeq.formats import geotiff
 from histeq.formats.damage import CUT_SHORT, DamageError
@@ -21,13 +22,13 @@ NEEDED_TAGS |= {*range(529, 533), 34675, *geotiff.TAGS}
 def frame_pages(
     file: TiffFile, data: bytes, frame: int | None, limits: Limits
 ) -> tuple[list[TiffPage], tuple[Notice, ...]]:
-    total = len(limits.listed(_directories(file, data)))
-    if not total:
+    directories = limits.listed(_directories(file, data))
+    if not (total := len(directories)):
         raise DamageError("it has no page")
     pages = [file.pages[index].aspage() for index in range(total)]
     _refuse_camera_raw(pages[0])
-    for page in pages:
-        _check_tags(file, page, data)
+    for page, codes in zip(pages, directories, strict=True):
+        _check_tags(page, codes)
     full = [page for page in pages if not (page.is_reduced or page.is_mask)] or pages[:1]
     full = [page for page in full if not _is_smaller_copy(page, full[0])]
     if frame is not None:
@@ -40,28 +41,22 @@ def frame_pages(
     return alike, ()
 
 
-def _directories(file: TiffFile, data: bytes) -> Iterator[int]:
-    """The offset of each page. tifffile takes a cut file for a shorter stack."""
+def _directories(file: TiffFile, data: bytes) -> Iterator[Array]:
+    """The codes of each page's tags. tifffile takes a cut file for a shorter stack."""
     form, seen = file.tiff, set()
     (at,) = struct.unpack_from(form.offsetformat, data, form.offsetsize)
     while at and at not in seen:
         if at >= len(data):
             raise DamageError(CUT_SHORT)
         seen.add(at)
-        yield at
-        (tags,) = struct.unpack_from(form.tagnoformat, data, at)
-        (at,) = struct.unpack_from(
-            form.offsetformat, data, at + form.tagnosize + tags * form.tagsize
-        )
+        (count,), start = struct.unpack_from(form.tagnoformat, data, at), at + form.tagnosize
+        (at,) = struct.unpack_from(form.offsetformat, data, start + count * form.tagsize)
+        yield np.ndarray(count, f"{form.byteorder}u2", data, start, form.tagsize)
 
 
-def _check_tags(file: TiffFile, page: TiffPage, data: bytes) -> None:
+def _check_tags(page: TiffPage, codes: Array) -> None:
     """tifffile skips a tag whose value is cut off, and would read the pixels by its default."""
-    form = file.tiff
-    (count,) = struct.unpack_from(form.tagnoformat, data, page.offset)
-    start = page.offset + form.tagnosize
-    listed = np.ndarray(count, f"{form.byteorder}u2", data, start, form.tagsize).tolist()
-    if any(code not in page.tags for code in NEEDED_TAGS.intersection(listed)):
+    if any(code not in page.tags for code in NEEDED_TAGS.intersection(codes.tolist())):
         raise DamageError("a tag's value is missing")
 
 

@@ -14,7 +14,7 @@ from histeq.formats import conversions, geotiff, pillow
 from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.embedded import check_embedded
 from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import Picture, Resolution, Source, resolution
+from histeq.formats.picture import TIFF_UNITS, Picture, Resolution, Source, resolution
 from histeq.formats.tiff_pages import frame_pages
 
 PLAIN_CODECS = {
@@ -199,4 +199,4 @@ def _resolution(page: TiffPage) -> Resolution | None:
         across, down = (a / b for a, b in map(page.tags.valueof, ("XResolution", "YResolution")))
     except (TypeError, ValueError, ZeroDivisionError):
         return None
-    return resolution(across, down, {2: 1.0, 3: 2.54}.get(page.resolutionunit))
+    return resolution(across, down, TIFF_UNITS.get(page.resolutionunit))
