@@ -1,6 +1,5 @@
 import io
 
-import cv2
 import imagecodecs
 import numpy as np
 import pytest
@@ -8,7 +7,7 @@ import tifffile
 from PIL import Image, ImageCms, ImageSequence
 from skimage import data
 
-from histeq.formats import jpeg, png_writer
+from histeq.formats import png_writer
 from histeq.formats.picture import Picture
 from tests.formats.samples import FILM, GRAY, GRAY16, RGB, RGB16, SAMPLES, STACK
 from tests.support import (
@@ -202,29 +201,8 @@ def test_a_format_without_frames(post, format):
     refused(post(tiff(STACK), format=format), 422, "format_cannot_hold", "frame=")
 
 
-@pytest.mark.parametrize("size", [(400, 600), (333, 501), (17, 16), (3, 2)])
-@pytest.mark.parametrize("subsampling", ["4:4:4", "4:2:2", "4:2:0"])
-@pytest.mark.parametrize("orientation", [1, 3, 6])
+@pytest.mark.parametrize("size", [(300, 451), (17, 16), (3, 2)])
 @pytest.mark.parametrize("options", [{}, {"method": "clahe"}, {"region": "0,0,2,2"}])
-def test_the_y_plane_path_agrees_with_the_ordinary_one(
-    post, size, subsampling, orientation, options
-):
-    exif = Image.Exif()
-    exif[274] = orientation
-    photo = data.chelsea().repeat(2, 0).repeat(2, 1)[: size[0], : size[1]]
-    file = saved(photo, "JPEG", quality=92, subsampling=subsampling, exif=exif)
-    exact = cv2.imdecode(np.frombuffer(ok(post(file, IMAGE, format="png", **options)), "u1"), 1)
-    jpeg_loss = distance(cv2.imdecode(cv2.imencode(".jpg", exact, [1, 90])[1], 1), exact).mean()
-    fast = pixels_of(ok(post(file, IMAGE, **options)))[..., ::-1]
-    assert distance(fast, exact).mean() <= 1.2 * jpeg_loss + 0.5
-
-
-@pytest.mark.parametrize("size", [(33, 32), (32, 33), (35, 47)])
-def test_the_y_plane_encoder_reads_nothing_past_an_odd_plane(size):
-    height, width = size
-    chroma = np.full(((height + 1) // 2, (width + 1) // 2), 128, np.uint8)
-    memory = np.zeros(2 * height * width, np.uint8)
-    luma = memory[: height * width].reshape(1, height, width, 1)
-    luma[:] = 100
-    file = jpeg.encode(Picture(luma, chroma=(chroma, chroma)), 90)
-    assert np.array_equal(pixels_of(file), np.full((*size, 3), 100))
+def test_both_routes_give_the_same_jpeg(post, size, options):
+    file = saved(data.chelsea()[: size[0], : size[1]], "JPEG")
+    assert ok(post(file, IMAGE, **options)) == file_of(ok(post(file, **options)))

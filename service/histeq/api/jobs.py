@@ -6,7 +6,7 @@ from histeq.api import replies
 from histeq.api.admission import Lease
 from histeq.api.footprint import footprint
 from histeq.api.observing import Trace
-from histeq.api.options import MEASURING, RequestOptions
+from histeq.api.options import MEASURING
 from histeq.api.submission import Submission
 from histeq.api.transfer import Reply
 from histeq.core import pipeline
@@ -102,8 +102,7 @@ class Job:
             if self.options.frame is not None and "mask" in self.extras:
                 self.extras["mask"] = _frame_of(self.extras["mask"], self.options.frame)
             source = self.sources["image"]
-            luma = writer is WRITERS["jpeg"] and not report and _needs_only_luma(self.options)
-            picture = (source.load_luma if luma and source.load_luma else source.load)()
+            picture = source.load()
         self.trace.megapixels = source.pixels / 1e6
         self.notices += picture.notices
         return picture
@@ -134,11 +133,6 @@ class Job:
         if writer.name == "matrix":
             self.limits.check_matrix(len(data), "asked for")
         return data
-
-
-def _needs_only_luma(options: RequestOptions) -> bool:
-    """Whether no option looks at red, green or blue themselves."""
-    return not {"color", "levels", "nodata", "strength"} & {*options.changed()}
 
 
 def _frame_of(mask: Array, frame: int) -> Array:

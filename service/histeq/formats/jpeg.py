@@ -6,12 +6,11 @@ from dataclasses import replace
 import imagecodecs
 import numpy as np
 import simplejpeg
-from PIL import Image
 
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice
 from histeq.formats import jpeg_segments as segments
-from histeq.formats.conversions import ORIENTATION_TAG, from_cmyk, turned, upright
+from histeq.formats.conversions import ORIENTATION_TAG, from_cmyk, upright
 from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.jpeg_segments import Layout
 from histeq.formats.picture import (
@@ -52,7 +51,6 @@ def inspect(data: bytes) -> Source:
         channels=channels,
         dtype=dtype,
         decoder_bytes=channels * (dtype.itemsize + 2 * (layout.scans > 1)),
-        load_luma=(lambda: _load_luma(data, layout)) if layout.ycbcr else None,
     )
 
 
@@ -82,34 +80,7 @@ def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[Notice, ...]]:
     return pixels, notices
 
 
-def _load_luma(data: bytes, layout: Layout) -> Picture:
-    """Fast path from JPEG to JPEG: the Y plane as a gray picture, with Cb and Cr set aside."""
-    orientation = layout.exif.get(ORIENTATION_TAG, 1)
-    # Turning an odd size over would shift the chroma by a pixel.
-    shifts = orientation != 1 and (layout.width % 2 or layout.height % 2)
-    # The encoder infers the subsampling from the planes' sizes, which tiny ones leave open.
-    tiny = min(layout.width, layout.height) < 16
-    if shifts or tiny or layout.bits != 8 or layout.process == LOSSLESS:
-        return _load(data, layout)
-    try:
-        ycbcr = simplejpeg.decode_jpeg(segments.labelled_rgb(data), "RGB", fastupsample=True)
-    except ValueError:
-        return _load(data, layout)
-    cb, cr = (
-        turned(still(_halved(ycbcr[..., index], layout)), orientation)[0, ..., 0]
-        for index in (1, 2)
-    )
-    return replace(_described(still(ycbcr[..., 0]), layout), chroma=(cb, cr))
-
-
-def _halved(chroma: Array, layout: Layout) -> Array:
-    """Chroma for 4:2:0. Where the file has that too, upsampling has only repeated it."""
-    if layout.sampling == segments.SAMPLING_420:
-        return chroma[::2, ::2]
-    return np.asarray(Image.fromarray(chroma.copy()).reduce(2))
-
-
-def _described(pixels: Array, layout: Layout, notices: tuple[Notice, ...] = ()) -> Picture:
+def _described(pixels: Array, layout: Layout, notices: tuple[Notice, ...]) -> Picture:
     if layout.more_pictures:
         notices += (pages_dropped("a gain map, a preview or a second view"),)
     picture = Picture(pixels, layout.profile, _resolution(layout), notices=notices)
@@ -129,9 +100,7 @@ def _resolution(layout: Layout) -> Resolution | None:
 
 def encode(picture: Picture, quality: int) -> bytes:
     frame = np.ascontiguousarray(picture.pixels[0])
-    if picture.chroma:
-        data = simplejpeg.encode_jpeg_yuv_planes(_even(frame[..., 0]), *picture.chroma, quality)
-    elif frame.shape[2] == 1:
+    if frame.shape[2] == 1:
         data = simplejpeg.encode_jpeg(frame, quality, "GRAY", "Gray")
     else:
         data = simplejpeg.encode_jpeg(frame, quality, "RGB", "420")
@@ -143,12 +112,3 @@ def encode(picture: Picture, quality: int) -> bytes:
     after_jfif = 4 + int.from_bytes(data[4:6])
     profile = segments.profile_segments(picture.profile or b"")
     return b"".join([*head, *profile, memoryview(data)[after_jfif:]])
-
-
-def _even(luma: Array) -> Array:
-    """The same plane, as a view of one with even sides. TurboJPEG reads that far whatever the
-    size, and would put foreign memory into the reply."""
-    height, width = luma.shape
-    if height % 2 == width % 2 == 0:
-        return luma
-    return np.pad(luma, ((0, height % 2), (0, width % 2)), mode="edge")[:height, :width]

@@ -14,9 +14,8 @@ from histeq.formats.damage import DamageError
 BASELINE, START_OF_SCAN, END_OF_IMAGE = 0xC0, 0xDA, 0xD9
 JPEG_LS = 0xF7
 FRAME_MARKERS = {*range(0xC0, 0xD0), JPEG_LS} - {0xC4, 0xC8, 0xCC}
-JFIF, ADOBE = 0xE0, 0xEE
+JFIF = 0xE0
 ICC = b"ICC_PROFILE\0"
-SAMPLING_420 = b"\x22\x11\x11"
 # A progressive file has about ten scans. Each costs a pass over the picture, however short it is.
 MOST_SCANS = 500
 MOST_SEGMENTS = 10_000
@@ -33,14 +32,11 @@ class Layout:
     width: int = 0
     components: bytes = b""
     """The components' ids."""
-    sampling: bytes = b""
-    """For each component, its samples across and down, as two hexadecimal digits."""
     scans: int = 0
     complete: bool = False
     """The first picture runs up to its end marker."""
     jfif: bytes = b""
     exif_segment: bytes = b""
-    adobe_transform: int | None = None
     more_pictures: bool = False
     profile_parts: dict[int, bytes] = field(default_factory=dict)
 
@@ -52,20 +48,12 @@ class Layout:
     def profile(self) -> bytes | None:
         return b"".join(part for _, part in sorted(self.profile_parts.items())) or None
 
-    @property
-    def ycbcr(self) -> bool:
-        """Whether libjpeg takes the components for Y, Cb and Cr."""
-        named_rgb = self.components == b"RGB" if self.adobe_transform is None else False
-        rgb = not self.jfif and (named_rgb or self.adobe_transform == 0)
-        return len(self.components) == 3 and not rgb
-
 
 def read_layout(data: bytes) -> Layout:
     layout = Layout()
-    for marker, _, content in _segments(data):
+    for marker, content in _segments(data):
         if marker in FRAME_MARKERS and not layout.process:
             layout.process, layout.components = marker, content[6::3]
-            layout.sampling = content[7::3]
             layout.bits, layout.height, layout.width = struct.unpack_from(">BHH", content)
         elif marker == START_OF_SCAN:
             layout.scans += 1
@@ -79,8 +67,6 @@ def read_layout(data: bytes) -> Layout:
             layout.profile_parts[content[12]] = content[14:]
         elif marker == 0xE2 and content.startswith(b"MPF\0"):
             layout.more_pictures = True
-        elif marker == ADOBE and content.startswith(b"Adobe") and len(content) > 11:
-            layout.adobe_transform = content[11]
     if not layout.process or not layout.scans:
         raise DamageError("it ends before the picture starts")
     if layout.scans > MOST_SCANS:
@@ -88,31 +74,18 @@ def read_layout(data: bytes) -> Layout:
     return layout
 
 
-def labelled_rgb(data: bytes) -> bytes:
-    """The file with Adobe's mark for RGB in place of its own labels. libjpeg then converts
-    nothing and gives Y, Cb and Cr, which simplejpeg has no option for."""
-    pieces: list[bytes | memoryview] = [data[:2], segment(ADOBE, b"Adobe\0\x64" + bytes(5))]
-    for marker, start, content in _segments(data):
-        if marker == START_OF_SCAN:
-            pieces.append(memoryview(data)[start:])
-            break
-        if marker not in (JFIF, ADOBE):
-            pieces.append(segment(marker, content))
-    return b"".join(pieces)
-
-
-def _segments(data: bytes) -> Iterator[tuple[int, int, bytes]]:
-    """Each segment's marker, where that is, and the content."""
+def _segments(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each segment's marker and content."""
     at = 2
     for _ in range(MOST_SEGMENTS):
         if not (found := _MARKER.search(data, at)):
             return
         marker, start = found[0][1], found.end()
         if marker == END_OF_IMAGE:
-            yield marker, found.start(), b""
+            yield marker, b""
             return
         at = start + int.from_bytes(data[start : start + 2])
-        yield marker, found.start(), data[start + 2 : at]
+        yield marker, data[start + 2 : at]
     raise DamageError(f"it has more than {MOST_SEGMENTS} segments")
 
 

@@ -47,8 +47,6 @@ class Picture:
     lossless_webp: bool = False
     bracketed_gray: bool = False
     """A matrix wrote its gray pixels as [v]."""
-    chroma: tuple[Array, Array] | None = None
-    """A JPEG's Cb and Cr at half size, where `pixels` is only its Y plane."""
 
 
 @dataclass(frozen=True)
@@ -67,8 +65,6 @@ class Source:
     dtype: np.dtype[Any] = field(default_factory=lambda: np.dtype(np.uint8))
     decoder_bytes: int = 0
     """Memory per pixel of one frame that the codec needs besides the pixels themselves."""
-    load_luma: Callable[[], Picture] | None = None
-    """Like `load`, but it may give the Y plane alone, with `Picture.chroma`."""
 
     @property
     def pixels(self) -> int:

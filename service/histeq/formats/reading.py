@@ -100,11 +100,7 @@ def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Source
             source = reader.inspect(content, frame, limits)
             if min(source.width, source.height) < 1:
                 raise DamageError("its header gives it no pixels")
-        source = replace(
-            source,
-            load=_guarded(source.load, reader.name),
-            load_luma=source.load_luma and _guarded(source.load_luma, reader.name),
-        )
+        source = replace(source, load=_guarded(source.load, reader.name))
     else:
         raise _unreadable(content)
     limits.check_size(source.width, source.height, source.frames + source.passed_frames)

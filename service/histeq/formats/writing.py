@@ -66,7 +66,7 @@ class Writer:
         if channels % 2 == 0 and not self.alpha:
             picture = replace(picture, pixels=on_white(picture.pixels))
             notices.append(Notice("alpha_dropped", f"{self.name} has no alpha; white is behind"))
-        space = b"RGB " if channels > 2 or picture.chroma or not self.gray else b"GRAY"
+        space = b"RGB " if channels > 2 or not self.gray else b"GRAY"
         if (profile := picture.profile) and (
             profile[16:20] != space or len(profile) > self.largest_profile
         ):
