@@ -17,7 +17,7 @@ from PIL import Image
 
 from histeq.api import schemas
 from histeq.formats import reading
-from histeq.formats.limits import Limits
+from histeq.formats.common.limits import Limits
 
 ROOT = Path(__file__).parents[1]
 IMAGE = "/v1/equalize/image"

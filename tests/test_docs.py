@@ -61,7 +61,7 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("layer", ["core", "formats", "figure"])
 def test_imports_point_one_way(layer):
-    for file in (PACKAGE / layer).glob("*.py"):
+    for file in (PACKAGE / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(file.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("histeq"):
                 assert node.module.split(".")[1] in (layer, "core"), file

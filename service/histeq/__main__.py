@@ -1,4 +1,4 @@
-from histeq.command import main
+from histeq.cli.main import main
 
 if __name__ == "__main__":
     main()

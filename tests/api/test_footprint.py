@@ -8,7 +8,7 @@ from skimage import data
 from histeq.api.footprint import footprint
 from histeq.api.options import RequestOptions
 from histeq.formats import reading
-from histeq.formats.limits import Limits
+from histeq.formats.common.limits import Limits
 from histeq.formats.writing import WRITERS
 from tests.formats.samples import heic
 from tests.servers import histeq

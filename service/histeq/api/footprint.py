@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from histeq.api.options import RequestOptions
-from histeq.formats.picture import Source
+from histeq.formats.common.picture import Source
 from histeq.formats.writing import Writer
 from histeq.settings import MIB
 

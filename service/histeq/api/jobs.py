@@ -14,9 +14,10 @@ from histeq.core.arrays import Array
 from histeq.core.errors import Notice, concerning
 from histeq.core.planes import planes_of
 from histeq.figure.layout import draw_figure
-from histeq.formats import geotiff, reading
-from histeq.formats.limits import Limits
-from histeq.formats.picture import Picture, Source, still
+from histeq.formats import reading
+from histeq.formats.common.limits import Limits
+from histeq.formats.common.picture import Picture, Source, still
+from histeq.formats.tiff import geotiff
 from histeq.formats.writing import WRITERS, Writer
 
 

@@ -10,8 +10,8 @@ from histeq.api.multipart import Part, parse_parts
 from histeq.api.options import RequestOptions
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError, quoted
-from histeq.formats import document
-from histeq.formats.limits import Limits
+from histeq.formats.common.limits import Limits
+from histeq.formats.matrix import document
 from histeq.formats.reading import reader_for
 
 Content: TypeAlias = bytes | Array

@@ -8,10 +8,10 @@ import numpy as np
 from PIL import Image
 
 from histeq.core.errors import Notice
-from histeq.formats import pillow
-from histeq.formats.conversions import rescaled
-from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.picture import INCH, Picture, Source, resolution, still
+from histeq.formats.common import pillow
+from histeq.formats.common.conversions import rescaled
+from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.common.picture import INCH, Picture, Source, resolution, still
 
 OS2_HEADER = 12
 BIT_FIELDS, ALPHA_BIT_FIELDS = 3, 6

@@ -4,10 +4,10 @@ import struct
 from collections.abc import Iterator
 from dataclasses import replace
 
-from histeq.formats import pillow
-from histeq.formats.damage import CUT_SHORT, DamageError
-from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import Picture, Source
+from histeq.formats.common import pillow
+from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.common.limits import Limits, wanted
+from histeq.formats.common.picture import Picture, Source
 
 IMAGE, EXTENSION, TRAILER = b",", b"!", b";"
 

@@ -13,11 +13,17 @@ import numpy as np
 import pi_heif
 
 from histeq.core.errors import Notice
-from histeq.formats import pillow
-from histeq.formats.boxes import read_boxes
-from histeq.formats.conversions import ORIENTATION_TAG, read_exif, rescaled, straight_alpha, turned
-from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import Picture, Source, pages_dropped, still, unsigned
+from histeq.formats.common import pillow
+from histeq.formats.common.boxes import read_boxes
+from histeq.formats.common.conversions import (
+    ORIENTATION_TAG,
+    read_exif,
+    rescaled,
+    straight_alpha,
+    turned,
+)
+from histeq.formats.common.limits import Limits, wanted
+from histeq.formats.common.picture import Picture, Source, pages_dropped, still, unsigned
 
 # ITU-T H.273 primaries that pass for sRGB: BT.709, unspecified, and the two of BT.601.
 ORDINARY_PRIMARIES = (1, 2, 5, 6)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import imagecodecs
 import numpy as np
 
-from histeq.formats.boxes import read_boxes
-from histeq.formats.conversions import from_bits, from_cmyk
-from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.picture import Picture, Source, still, unsigned
+from histeq.formats.common.boxes import read_boxes
+from histeq.formats.common.conversions import from_bits, from_cmyk
+from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.common.picture import Picture, Source, still, unsigned
 
 CODESTREAM, END_OF_CODESTREAM = b"\xff\x4f\xff\x51", b"\xff\xd9"
 ICC_METHODS, CMYK = (b"\2", b"\3"), 12

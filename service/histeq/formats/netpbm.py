@@ -6,9 +6,9 @@ import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice
-from histeq.formats.conversions import rescaled
-from histeq.formats.damage import CUT_SHORT, DamageError
-from histeq.formats.picture import Picture, Source, pages_dropped, unsigned
+from histeq.formats.common.conversions import rescaled
+from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.common.picture import Picture, Source, pages_dropped, unsigned
 
 _NUMBER = re.compile(rb"(?:\s|#[^\r\n]*+)++(\d{1,10})(?:#[^\r\n]*+)?(?=\s)")
 _COMMENT = re.compile(rb"#[^\r\n]*")

@@ -7,22 +7,15 @@ from typing import TypeAlias
 
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
-from histeq.formats import (
-    bmp,
-    dicom,
-    gif,
-    heif,
-    jpeg,
-    jpeg2000,
-    matrix,
-    netpbm,
-    png_reader,
-    tiff_reader,
-    webp,
-)
-from histeq.formats.damage import DamageError, blaming_the_file
-from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import Picture, Source
+from histeq.formats import bmp, gif, heif, jpeg2000, netpbm, webp
+from histeq.formats.common.damage import DamageError, blaming_the_file
+from histeq.formats.common.limits import Limits, wanted
+from histeq.formats.common.picture import Picture, Source
+from histeq.formats.dicom import reader as dicom
+from histeq.formats.jpeg import reader as jpeg
+from histeq.formats.matrix import json_rows
+from histeq.formats.png import reader as png_reader
+from histeq.formats.tiff import reader as tiff_reader
 
 Inspector: TypeAlias = Callable[[bytes, int | None, Limits], Source]
 HEAD = 512
@@ -94,7 +87,7 @@ def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Source
     """A file or a parsed matrix that is within the limits, ready to be loaded."""
     if not isinstance(content, bytes):
         wanted(frame, 1)
-        source = matrix.inspect(content)
+        source = json_rows.inspect(content)
     elif reader := reader_for(content):
         with blaming_the_file(reader.name):
             source = reader.inspect(content, frame, limits)

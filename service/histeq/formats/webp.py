@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from PIL import Image
 
-from histeq.formats import pillow
-from histeq.formats.damage import CUT_SHORT, DamageError
-from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import Picture, Source
+from histeq.formats.common import pillow
+from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.common.limits import Limits, wanted
+from histeq.formats.common.picture import Picture, Source
 
 FRAME_HEADER = 16
 

@@ -4,9 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from histeq.core.errors import Notice, RefusalError
-from histeq.formats import bmp, jpeg, matrix, png_writer, tiff_writer, webp
-from histeq.formats.conversions import on_white
-from histeq.formats.picture import Picture, Source
+from histeq.formats import bmp, webp
+from histeq.formats.common.conversions import on_white
+from histeq.formats.common.picture import Picture, Source
+from histeq.formats.jpeg import writer as jpeg
+from histeq.formats.matrix import json_rows
+from histeq.formats.png import writer as png_writer
+from histeq.formats.tiff import writer as tiff_writer
 
 # Milliseconds for a frame of a stack, which has no timing of its own.
 DEFAULT_DURATION = 100
@@ -112,7 +116,7 @@ WRITERS = {
         Writer(
             "matrix",
             "application/json",
-            matrix.encode,
+            json_rows.encode,
             encoder_bytes=48,
             largest_profile=0,
             deep=True,

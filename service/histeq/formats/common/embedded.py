@@ -1,7 +1,9 @@
 """Checking the compressed pictures inside TIFF and DICOM, which have sizes of their own."""
 
-from histeq.formats import jpeg2000, jpeg_segments, png_chunks, webp
-from histeq.formats.damage import CUT_SHORT, DamageError
+from histeq.formats import jpeg2000, webp
+from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.jpeg import segments as jpeg_segments
+from histeq.formats.png import chunks as png_chunks
 
 # Encoders round a tile up to whole blocks.
 SLACK = 16

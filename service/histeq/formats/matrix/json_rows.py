@@ -14,8 +14,8 @@ import orjson
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
 from histeq.core.scale import narrowed
-from histeq.formats.limits import Limits
-from histeq.formats.picture import Picture, Source, still
+from histeq.formats.common.limits import Limits
+from histeq.formats.common.picture import Picture, Source, still
 
 # Rows are parsed a piece at a time, so that Python objects never exist for the whole matrix
 # and the event loop gets its turns.

@@ -10,12 +10,13 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice
-from histeq.formats import conversions, geotiff, pillow
-from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.embedded import check_embedded
-from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import TIFF_UNITS, Picture, Resolution, Source, resolution
-from histeq.formats.tiff_pages import frame_pages
+from histeq.formats.common import conversions, pillow
+from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.common.embedded import check_embedded
+from histeq.formats.common.limits import Limits, wanted
+from histeq.formats.common.picture import TIFF_UNITS, Picture, Resolution, Source, resolution
+from histeq.formats.tiff import geotiff
+from histeq.formats.tiff.pages import frame_pages
 
 PLAIN_CODECS = {
     *("NONE", "PACKBITS", "LZW", "ADOBE_DEFLATE", "DEFLATE", "LZMA", "ZSTD", "ZSTD_DEPRECATED"),

@@ -8,8 +8,8 @@ from typing import Any
 import pybase64
 
 from histeq.core.errors import RefusalError, concerning, quoted
-from histeq.formats import matrix
-from histeq.formats.limits import Limits
+from histeq.formats.common.limits import Limits
+from histeq.formats.matrix import json_rows
 
 IMAGE_KEYS = ("pixels", "image", "mask", "reference")
 MOST_KEYS = 64
@@ -29,9 +29,9 @@ def members(data: bytes, limits: Limits) -> list[tuple[str, Any]]:
     """The keys and values of a document, repeats included. A matrix comes as an array."""
     try:
         text = data.decode(json.detect_encoding(data))
-        start = matrix.skip_space(text, 0)
+        start = json_rows.skip_space(text, 0)
         if text.startswith("[", start):
-            numbers, end = matrix.scan(text, start, limits)
+            numbers, end = json_rows.scan(text, start, limits)
             _expect_end(text, end)
             return [("pixels", numbers)]
         return list(_object(text, start, limits))
@@ -52,7 +52,7 @@ def _object(text: str, at: int, limits: Limits) -> Iterator[tuple[str, Any]]:
         key, at = _DECODER.raw_decode(text, at)
         value, at = _value(key, text, _expect(text, at, ":"), limits)
         yield key, value
-        if text.startswith("}", at := matrix.skip_space(text, at)):
+        if text.startswith("}", at := json_rows.skip_space(text, at)):
             return _expect_end(text, at + 1)
         at = _expect(text, at, ",")
     raise RefusalError("too_many_parts", f"the JSON has more than the limit of {MOST_KEYS} keys")
@@ -63,7 +63,7 @@ def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
         return _DECODER.raw_decode(text, at)
     if _MATRIX.match(text, at) or (key in IMAGE_KEYS and text.startswith("[", at)):
         with concerning(quoted(key)):
-            return matrix.scan(text, at, limits)
+            return json_rows.scan(text, at, limits)
     try:
         value, length = _DECODER.raw_decode(text[at : at + LONGEST_OPTION])
     except json.JSONDecodeError as error:
@@ -75,13 +75,13 @@ def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
 
 
 def _expect(text: str, at: int, character: str) -> int:
-    if not text.startswith(character, at := matrix.skip_space(text, at)):
+    if not text.startswith(character, at := json_rows.skip_space(text, at)):
         raise json.JSONDecodeError(f"Expecting {character!r}", text, at)
-    return matrix.skip_space(text, at + 1)
+    return json_rows.skip_space(text, at + 1)
 
 
 def _expect_end(text: str, at: int) -> None:
-    if (at := matrix.skip_space(text, at)) < len(text):
+    if (at := json_rows.skip_space(text, at)) < len(text):
         raise json.JSONDecodeError("Extra data", text, at)
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from isal import isal_zlib
 
 from histeq.core.arrays import BLOCK, Array, blocks
-from histeq.formats import png_chunks as png
-from histeq.formats.picture import INCH, Picture
+from histeq.formats.common.picture import INCH, Picture
+from histeq.formats.png import chunks as png
 
 COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 

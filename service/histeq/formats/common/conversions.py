@@ -10,7 +10,7 @@ from PIL import Image
 from histeq.core.arrays import Array, blocks, blockwise, rounded
 from histeq.core.errors import Notice
 from histeq.core.scale import full_scale
-from histeq.formats.picture import Picture
+from histeq.formats.common.picture import Picture
 
 ORIENTATION_TAG = 274
 

@@ -9,11 +9,11 @@ import imagecodecs
 import numpy as np
 
 from histeq.core.arrays import BLOCK, Array, blocks, rounded
-from histeq.formats import png_chunks as png
-from histeq.formats.conversions import ORIENTATION_TAG, read_exif, upright
-from histeq.formats.damage import DamageError
-from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import INCH, Picture, Source, pages_dropped, resolution, unsigned
+from histeq.formats.common.conversions import ORIENTATION_TAG, read_exif, upright
+from histeq.formats.common.damage import DamageError
+from histeq.formats.common.limits import Limits, wanted
+from histeq.formats.common.picture import INCH, Picture, Source, pages_dropped, resolution, unsigned
+from histeq.formats.png import chunks as png
 
 COLOR_CHUNKS = (b"cICP", b"sRGB", b"gAMA", b"cHRM")
 OTHER_CHUNKS = (b"PLTE", b"tRNS", b"iCCP", b"pHYs", b"eXIf", b"acTL")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from isal import isal_zlib
 
-from histeq.formats.damage import CUT_SHORT, DamageError
+from histeq.formats.common.damage import CUT_SHORT, DamageError
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 # Thirty times what the largest upload has at libpng's 8 KiB a chunk. It bounds the walk.

@@ -5,8 +5,8 @@ import io
 import numpy as np
 from PIL import Image
 
-from histeq.formats.conversions import ORIENTATION_TAG, read_exif, upright
-from histeq.formats.picture import Picture, resolution
+from histeq.formats.common.conversions import ORIENTATION_TAG, read_exif, upright
+from histeq.formats.common.picture import Picture, resolution
 
 # Our own limits are checked before any decoding, and Pillow's would refuse a large photograph.
 Image.MAX_IMAGE_PIXELS = None

@@ -8,8 +8,8 @@ from functools import cached_property
 
 from PIL.Image import Exif
 
-from histeq.formats.conversions import read_exif
-from histeq.formats.damage import DamageError
+from histeq.formats.common.conversions import read_exif
+from histeq.formats.common.damage import DamageError
 
 BASELINE, START_OF_SCAN, END_OF_IMAGE = 0xC0, 0xDA, 0xD9
 JPEG_LS = 0xF7

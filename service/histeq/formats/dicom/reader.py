@@ -14,22 +14,22 @@ from pydicom.pixels.utils import get_expected_length
 
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice
-from histeq.formats import dicom_codecs
-from histeq.formats.conversions import from_bits
-from histeq.formats.damage import DamageError, unsupported
-from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import Picture, Source, pages_dropped
+from histeq.formats.common.conversions import from_bits
+from histeq.formats.common.damage import DamageError, unsupported
+from histeq.formats.common.limits import Limits, wanted
+from histeq.formats.common.picture import Picture, Source, pages_dropped
+from histeq.formats.dicom import codecs
 
 # pydicom's complaints quote the values of elements, which may be a patient's.
 logging.getLogger("pydicom").setLevel(logging.CRITICAL + 1)
 warnings.filterwarnings("ignore", module="pydicom")
-dicom_codecs.register()
+codecs.register()
 
 LARGEST_INFLATED = 256 << 20
 SYNTAXES = {
     *uid.UncompressedTransferSyntaxes,
     uid.RLELossless,
-    *dicom_codecs.DECODER_DEPENDENCIES,
+    *codecs.DECODER_DEPENDENCIES,
 }
 
 
@@ -46,7 +46,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
         raise unsupported(f"this DICOM image has {channels} samples a pixel; 1 or 3 are read")
 
     def load() -> Picture:
-        plugin = dicom_codecs.LABEL if dicom_codecs.is_available(syntax) else ""
+        plugin = codecs.LABEL if codecs.is_available(syntax) else ""
         decoder, stack = get_decoder(syntax), []
         for pixels, _ in decoder.iter_array(
             dataset, indices=None if frame is None else frames, decoding_plugin=plugin

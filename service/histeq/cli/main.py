@@ -4,8 +4,8 @@ import argparse
 import os
 from importlib.metadata import version
 
+from histeq.cli.server import serve
 from histeq.cpus import usable_cpus
-from histeq.server import serve
 from histeq.settings import SettingError, Settings
 
 

@@ -2,7 +2,7 @@
 
 import struct
 
-from histeq.formats.damage import CUT_SHORT, DamageError
+from histeq.formats.common.damage import CUT_SHORT, DamageError
 
 MOST_BOXES = 10_000
 

@@ -8,7 +8,7 @@ import numpy as np
 from tifffile import DATATYPE, TiffPage
 
 from histeq.core.errors import Notice
-from histeq.formats.picture import Picture
+from histeq.formats.common.picture import Picture
 
 NODATA = 42113
 # Pixel scale, tie points, transformation, the three key directories, nodata and RPC coefficients.

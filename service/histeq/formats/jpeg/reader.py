@@ -1,19 +1,16 @@
-"""JPEG: baseline, progressive, arithmetic, 12-bit and lossless; gray, colour, CMYK and YCCK."""
+"""Reading JPEG: baseline, progressive, arithmetic, 12-bit and lossless; gray, RGB and CMYK."""
 
 import struct
 from dataclasses import replace
 
 import imagecodecs
-import numpy as np
 import simplejpeg
 
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice
-from histeq.formats import jpeg_segments as segments
-from histeq.formats.conversions import ORIENTATION_TAG, from_cmyk, upright
-from histeq.formats.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.jpeg_segments import Layout
-from histeq.formats.picture import (
+from histeq.formats.common.conversions import ORIENTATION_TAG, from_cmyk, upright
+from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.common.picture import (
     TIFF_UNITS,
     Picture,
     Resolution,
@@ -23,10 +20,11 @@ from histeq.formats.picture import (
     still,
     unsigned,
 )
+from histeq.formats.jpeg import segments
+from histeq.formats.jpeg.segments import Layout
 
 COLOR_SPACES = {1: "GRAY", 3: "RGB", 4: "CMYK"}
 LOSSLESS = 0xC3
-LARGEST_PROFILE = 255 * 65519
 # libjpeg warns of these, and then paints the rest of the picture gray or garbled.
 LOSS_OF_DATA = ("premature end", "bad huffman", "bad arithmetic", "instead of rst")
 
@@ -96,19 +94,3 @@ def _resolution(layout: Layout) -> Resolution | None:
         return resolution(float(exif[282]), float(exif[283]), TIFF_UNITS.get(exif.get(296, 2)))
     except Exception:  # Absent, or not numbers.
         return resolution(across, down, None)
-
-
-def encode(picture: Picture, quality: int) -> bytes:
-    frame = np.ascontiguousarray(picture.pixels[0])
-    if frame.shape[2] == 1:
-        data = simplejpeg.encode_jpeg(frame, quality, "GRAY", "Gray")
-    else:
-        data = simplejpeg.encode_jpeg(frame, quality, "RGB", "420")
-    dots = picture.resolution
-    if not (dots and all(1 <= round(each) <= 0xFFFF for each in dots[:2])):
-        dots = Resolution(1, 1, per_inch=False)
-    jfif = struct.pack(">5s3B2H2x", b"JFIF", 1, 1, dots.per_inch, round(dots.x), round(dots.y))
-    head = [data[:2], segments.segment(segments.JFIF, jfif)]
-    after_jfif = 4 + int.from_bytes(data[4:6])
-    profile = segments.profile_segments(picture.profile or b"")
-    return b"".join([*head, *profile, memoryview(data)[after_jfif:]])

@@ -7,8 +7,8 @@ import imagecodecs
 from pydicom import uid
 from pydicom.pixels.decoders.base import DecodeRunner, get_decoder
 
-from histeq.formats.embedded import check_embedded
-from histeq.formats.jpeg_segments import read_layout
+from histeq.formats.common.embedded import check_embedded
+from histeq.formats.jpeg.segments import read_layout
 
 LABEL = "imagecodecs"
 JPEG = (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit, uid.JPEGLossless, uid.JPEGLosslessSV1)

@@ -8,10 +8,10 @@ from tifffile import TiffFile, TiffPage
 
 from histeq.core.arrays import Array
 from histeq.core.errors import Notice, RefusalError
-from histeq.formats import geotiff
-from histeq.formats.damage import CUT_SHORT, DamageError
-from histeq.formats.limits import Limits, wanted
-from histeq.formats.picture import pages_dropped
+from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.common.limits import Limits, wanted
+from histeq.formats.common.picture import pages_dropped
+from histeq.formats.tiff import geotiff
 
 RAW_PHOTOMETRICS = (32803, 34892)  # A colour filter array, and linear raw.
 # Size and sample layout, strips and resolution, colour map and tiles, JPEG tables, YCbCr, ICC.

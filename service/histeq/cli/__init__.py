@@ -1,0 +1,1 @@
+"""The `histeq` command, and the processes of its server."""
