@@ -79,7 +79,7 @@ def test_fuzzed_options_on_extreme_images(client, rng):
         {},
     ]
     kinds = {
-        name: each.metadata["kind"] for name, each in RequestOptions.__dataclass_fields__.items()
+        name: each.metadata["parser"] for name, each in RequestOptions.__dataclass_fields__.items()
     }
     images = []
     for dtype in map(np.dtype, ("u1", "u2", "i1", "i4", "u8", "i8", "f2", "f4", "f8")):

@@ -5,8 +5,8 @@ from PIL import Image, ImageOps
 from skimage import data, exposure, filters
 
 from histeq import equalize
-from histeq.core.image import prepare
 from histeq.core.planes import planes_of
+from histeq.core.samples import prepare
 from histeq.core.thresholds import otsu, peaks
 from tests.support import distance, noise
 

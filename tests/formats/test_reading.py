@@ -49,7 +49,7 @@ def test_a_cut_file_is_refused_or_whole(name):
             refusals += 1
             continue
         # Text cut inside its last number is also a sound file without a final line break.
-        doubted = "text" in name and [each.code for each in picture.notices] == ["suspect_data"]
+        doubted = "text" in name and [each.code for each in picture.warnings] == ["suspect_data"]
         compared = np.s_[: -1 if doubted else None]
         assert np.array_equal(picture.pixels.ravel()[compared], whole.ravel()[compared]), length
     assert refusals
@@ -79,7 +79,7 @@ def test_a_jpeg_with_stray_bytes_is_read_with_a_warning():
     file, pixels, _ = SAMPLES["jpeg rgb"]
     picture = load(file[:-2] + b"stray bytes, more than a decoder reads ahead" + file[-2:])
     assert np.array_equal(picture.pixels[0], pixels)
-    assert [notice.code for notice in picture.notices] == ["suspect_data"]
+    assert [warning.code for warning in picture.warnings] == ["suspect_data"]
 
 
 @pytest.mark.parametrize("filter", ["NONE", "SUB", "UP", "AVG", "PAETH", "FAST", "ALL"])

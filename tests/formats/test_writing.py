@@ -7,7 +7,7 @@ import tifffile
 from PIL import Image, ImageCms, ImageSequence
 from skimage import data
 
-from histeq.formats.common.picture import Picture
+from histeq.formats.common.header import Picture
 from histeq.formats.png import writer as png_writer
 from tests.formats.samples import FILM, GRAY, GRAY16, RGB, RGB16, SAMPLES, STACK
 from tests.support import (

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from histeq.api.options import RequestOptions
-from histeq.formats.common.picture import Source
+from histeq.formats.common.header import Header
 from histeq.formats.writing import Writer
 from histeq.settings import MIB
 
@@ -16,7 +16,7 @@ BYTES_PER_TILE = 4096
 
 
 def footprint(
-    sources: Mapping[str, Source], options: RequestOptions, writer: Writer | None, report: bool
+    sources: Mapping[str, Header], options: RequestOptions, writer: Writer | None, report: bool
 ) -> int:
     """The largest of three stages for the image, while mask and reference are held in full."""
     image = sources["image"]
@@ -39,13 +39,13 @@ def footprint(
     return FIXED + tiles + peak + held
 
 
-def _decoding(source: Source) -> int:
+def _decoding(source: Header) -> int:
     """The pixels twice, since they may be turned or stacked, and the codec's own buffers."""
     pixels = 2 * source.pixels * source.channels * source.dtype.itemsize
     return pixels + source.width * source.height * source.decoder_bytes
 
 
-def _counting(source: Source, options: RequestOptions) -> int:
+def _counting(source: Header, options: RequestOptions) -> int:
     """Per pixel. Samples of up to 16 bits are counted by level, at no cost that grows."""
     if source.dtype.kind != "f" and source.dtype.itemsize <= 2:
         return 0

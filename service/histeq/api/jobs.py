@@ -11,12 +11,12 @@ from histeq.api.submission import Submission
 from histeq.api.transfer import Reply
 from histeq.core import pipeline
 from histeq.core.arrays import Array
-from histeq.core.errors import Notice, concerning
+from histeq.core.errors import ResultWarning, concerning
 from histeq.core.planes import planes_of
 from histeq.figure.layout import draw_figure
 from histeq.formats import reading
+from histeq.formats.common.header import Header, Picture, single_frame
 from histeq.formats.common.limits import Limits
-from histeq.formats.common.picture import Picture, Source, still
 from histeq.formats.tiff import geotiff
 from histeq.formats.writing import WRITERS, Writer
 
@@ -26,7 +26,7 @@ def equalized_json(job: "Job") -> Reply:
     result, picture = job.equalize(job.decode(writer, report=True), writer, report=True)
     with job.trace.timing("encode"):
         data = job.encode(picture, writer)
-        return replies.equalized(result, job.options, writer, data, job.notices)
+        return replies.equalized(result, job.options, writer, data, job.warnings)
 
 
 def equalized_file(job: "Job") -> Reply:
@@ -34,7 +34,7 @@ def equalized_file(job: "Job") -> Reply:
     picture = job.equalize(job.decode(writer), writer)[1]
     with job.trace.timing("encode"):
         data = job.encode(picture, writer)
-    return replies.file(data, writer, job.submission.filename, "equalized", job.notices)
+    return replies.file(data, writer, job.submission.filename, "equalized", job.warnings)
 
 
 def figure(job: "Job") -> Reply:
@@ -44,21 +44,23 @@ def figure(job: "Job") -> Reply:
         applied = job.options.applied(colored=original.pixels.shape[3] > 2)
         caption = ", ".join(f"{name}={value}" for name, value in applied.items())
         drawn = draw_figure(original.pixels, result, caption, job.options.bins)
-        data = writer.encode(Picture(still(drawn)), job.options.quality)
-    return replies.file(data, writer, job.submission.filename, "figure", job.notices)
+        data = writer.encode(Picture(single_frame(drawn)), job.options.quality)
+    return replies.file(data, writer, job.submission.filename, "figure", job.warnings)
 
 
 def histograms(job: "Job") -> Reply:
     ignored = [name for name in job.options.changed() if name not in MEASURING]
     if ignored := ignored + ["reference"] * ("reference" in job.sources):
         detail = f"this route changes nothing, so it has no use for {', '.join(ignored)}"
-        job.notices.append(Notice("option_ignored", detail))
+        job.warnings.append(ResultWarning("option_ignored", detail))
     pixels = job.decode(report=True).pixels
     with job.trace.timing("equalize"):
         image = pipeline.select(pixels, job.options, job.extras.get("mask"))
         planes = {plane.name: plane.histogram for plane in planes_of(image, job.options.color)}
     with job.trace.timing("encode"):
-        return replies.measured(pixels.shape, planes, job.options.bins, job.notices + image.notices)
+        return replies.measured(
+            pixels.shape, planes, job.options.bins, job.warnings + image.warnings
+        )
 
 
 @dataclass
@@ -69,13 +71,13 @@ class Job:
     limits: Limits
     lease: Lease
     trace: Trace
-    notices: list[Notice] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
     extras: dict[str, Array] = field(default_factory=dict)
     """The mask and the reference, once decoded."""
 
     def __post_init__(self) -> None:
         self.options = self.submission.options
-        self.sources: dict[str, Source] = {}
+        self.sources: dict[str, Header] = {}
         for role, content in self.submission.images.items():
             subject, frame = (None, self.options.frame) if role == "image" else (role, None)
             with self.trace.timing("decode"), concerning(subject):
@@ -105,7 +107,7 @@ class Job:
             source = self.sources["image"]
             picture = source.load()
         self.trace.megapixels = source.pixels / 1e6
-        self.notices += picture.notices
+        self.warnings += picture.warnings
         return picture
 
     def equalize(
@@ -114,22 +116,22 @@ class Job:
         """The core's result, and the picture with its pixels. Only the figure, which has no
         writer, looks at the original again."""
         if writer:
-            depth, notices = writer.depth(picture, self.options.depth, self.options.levels)
+            depth, warnings = writer.depth(picture, self.options.depth, self.options.levels)
             self.options = replace(self.options, depth=depth)
-            self.notices += notices
+            self.warnings += warnings
         with self.trace.timing("equalize"):
             result = pipeline.run(
                 picture.pixels, self.options, report=report, overwrite=bool(writer), **self.extras
             )
-        self.notices += result.notices
+        self.warnings += result.warnings
         picture, asked = replace(picture, pixels=result.pixels), self.options.nodata is not None
-        picture, notices = geotiff.with_nodata(picture, result.nodata, asked=asked)
-        self.notices += notices
+        picture, warnings = geotiff.with_nodata(picture, result.nodata, asked=asked)
+        self.warnings += warnings
         return result, picture
 
     def encode(self, picture: Picture, writer: Writer) -> bytes:
-        picture, notices = writer.fit(picture)
-        self.notices += notices
+        picture, warnings = writer.fit(picture)
+        self.warnings += warnings
         data = writer.encode(picture, self.options.quality)
         if writer.name == "matrix":
             self.limits.check_matrix(len(data), "asked for")

@@ -80,12 +80,12 @@ def request_with(names: Collection[str] | None = None) -> dict[str, Any]:
     for each in fields(RequestOptions):
         if names is None or each.name in names:
             default = str(each.default) if isinstance(each.default, tuple) else each.default
-            schema = each.metadata["kind"].schema | (
+            schema = each.metadata["parser"].schema | (
                 {} if default is None else {"default": default}
             )
-            meaning = each.metadata["meaning"]
+            description = each.metadata["description"]
             parameters.append(
-                {"name": each.name, "in": "query", "description": meaning, "schema": schema}
+                {"name": each.name, "in": "query", "description": description, "schema": schema}
             )
     content = {
         "multipart/form-data": _reference("FormInput"),

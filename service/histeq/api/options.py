@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from histeq.core import kinds
+from histeq.core import parsers
 from histeq.core.methods import METHODS
 from histeq.core.options import Options, option
 from histeq.formats.writing import WRITERS
@@ -15,19 +15,19 @@ MEASURING = ("color", "levels", "region", "nodata", "frame", "bins")
 @dataclass(frozen=True)
 class RequestOptions(Options):
     frame: int | None = option(
-        None, kinds.whole(0), "One frame of an animation or stack, from 0. By default all."
+        None, parsers.whole(0), "One frame of an animation or stack, from 0. By default all."
     )
     format: str | None = option(
         None,
-        kinds.choice(WRITERS, {"jpg": "jpeg", "tif": "tiff"}),
+        parsers.choice(WRITERS, {"jpg": "jpeg", "tif": "tiff"}),
         "The result's format. By default as sent where that is written, and otherwise `png`.",
     )
     quality: int = option(
-        90, kinds.whole(1, 100), "For JPEG and WebP. A lossless WebP stays lossless."
+        90, parsers.whole(1, 100), "For JPEG and WebP. A lossless WebP stays lossless."
     )
     bins: int = option(
         256,
-        kinds.whole(1, 65536),
+        parsers.whole(1, 65536),
         "The most bins in a reported histogram. It never changes the result.",
     )
 

@@ -11,7 +11,7 @@ import pybase64
 
 from histeq.api.options import RequestOptions
 from histeq.api.transfer import Reply
-from histeq.core.errors import Notice
+from histeq.core.errors import ResultWarning
 from histeq.core.pipeline import PlaneReport, Result
 from histeq.core.planes import Histogram
 from histeq.core.summary import Bins, binned, statistics
@@ -22,14 +22,18 @@ JSON = "application/json"
 
 
 def equalized(
-    result: Result, options: RequestOptions, writer: Writer, data: bytes, notices: list[Notice]
+    result: Result,
+    options: RequestOptions,
+    writer: Writer,
+    data: bytes,
+    warnings: list[ResultWarning],
 ) -> Reply:
     head = _dumps(
         _size(result.pixels.shape, result.levels)
         | {
             "options": options.applied(colored=result.planes[0].name != "gray"),
             "planes": [_before_and_after(plane, options.bins) for plane in result.planes],
-            "warnings": [notice._asdict() for notice in notices],
+            "warnings": [warning._asdict() for warning in warnings],
         }
     )[:-1]
     # The large part is spliced in, so that it is neither escaped nor copied.
@@ -40,7 +44,7 @@ def equalized(
 
 
 def measured(
-    shape: tuple[int, ...], planes: dict[str, Histogram], bins: int, notices: list[Notice]
+    shape: tuple[int, ...], planes: dict[str, Histogram], bins: int, warnings: list[ResultWarning]
 ) -> Reply:
     described = [
         {
@@ -51,16 +55,16 @@ def measured(
         for name, histogram in planes.items()
     ]
     levels = next(iter(planes.values())).scale.levels
-    warnings = [notice._asdict() for notice in notices]
+    warnings = [warning._asdict() for warning in warnings]
     return Reply(JSON, [_dumps(_size(shape, levels) | {"planes": described, "warnings": warnings})])
 
 
 def file(
-    data: bytes, writer: Writer, sent_as: str | None, suffix: str, notices: list[Notice]
+    data: bytes, writer: Writer, sent_as: str | None, suffix: str, warnings: list[ResultWarning]
 ) -> Reply:
     headers = {"Content-Disposition": _disposition(sent_as, f"-{suffix}.{writer.extension}")}
-    if notices:
-        headers["Histeq-Warnings"] = ", ".join(dict.fromkeys(notice.code for notice in notices))
+    if warnings:
+        headers["Histeq-Warnings"] = ", ".join(dict.fromkeys(warning.code for warning in warnings))
     return Reply(writer.media_type, [data], headers)
 
 

@@ -63,7 +63,7 @@ class MeasuredPlane(Histogram):
     thresholds: Thresholds
 
 
-class Notice(Model):
+class ResultWarning(Model):
     """Something that the result lost, or that one would not expect of it."""
 
     code: str = Field(examples=["constant_image"])
@@ -82,7 +82,7 @@ class Described(Model):
     channels: int
     frames: int
     levels: int
-    warnings: list[Notice]
+    warnings: list[ResultWarning]
 
 
 class Equalized(Described):

@@ -1,4 +1,4 @@
-"""What a caller is told: errors that stop a job, and notices that go with its result."""
+"""What a caller is told: errors that stop a job, and warnings that go with its result."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,7 +31,7 @@ def concerning(subject: str | None) -> Iterator[None]:
         raise RefusalError(error.code, f"{subject}: {error.detail}") from None
 
 
-class Notice(NamedTuple):
+class ResultWarning(NamedTuple):
     """Something that the result lost, or that the caller would not expect of it."""
 
     code: str

@@ -3,7 +3,7 @@
 import numpy as np
 
 from histeq.core.arrays import Array, Mask, blockwise, rounded
-from histeq.core.image import Image
+from histeq.core.samples import Samples
 from histeq.core.scale import Scale, full_scale
 
 
@@ -30,7 +30,7 @@ def scale_at_depth(scale: Scale, depth: int | None) -> Scale:
     return full_scale(scale.dtype) if scale.fractional else Scale(scale.dtype, scale.top)
 
 
-def with_alpha(result: Array, image: Image, final: Scale) -> Array:
+def with_alpha(result: Array, image: Samples, final: Scale) -> Array:
     """The result with the image's alpha, rescaled only where the type of the samples changes."""
     if (alpha := image.alpha) is None:
         return result

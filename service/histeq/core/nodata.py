@@ -3,15 +3,15 @@
 import numpy as np
 
 from histeq.core.arrays import Array, Mask
-from histeq.core.errors import Notice
-from histeq.core.image import Image
+from histeq.core.errors import ResultWarning
+from histeq.core.samples import Samples
 from histeq.core.scale import Scale
-from histeq.core.selection import both, other_than
+from histeq.core.selection import intersect, other_than
 
 
 def mark_nodata(
-    result: Array, image: Image, final: Scale, nodata: float, apply: str
-) -> tuple[float | None, list[Notice]]:
+    result: Array, image: Samples, final: Scale, nodata: float, apply: str
+) -> tuple[float | None, list[ResultWarning]]:
     """Give `result` one value for nodata that no data has, and return that value.
 
     It is the input's own where the result has it, or else 0, or None if nothing needs marking.
@@ -21,7 +21,7 @@ def mark_nodata(
         if image.data is None:
             return None, []
         marker = 0
-    avoid(result, marker, both(image.data, image.finite), final)
+    avoid(result, marker, intersect(image.data, image.finite), final)
     detail = None
     if marker != nodata:
         detail = f"nodata is {marker} in the result, where it was {nodata}"
@@ -30,7 +30,7 @@ def mark_nodata(
             result[~image.data] = marker
         elif (result[~image.data] != marker).any():
             detail = "apply=all has changed the nodata pixels too, and they now look like data"
-    return marker, [Notice("nodata_changed", detail)] if detail else []
+    return marker, [ResultWarning("nodata_changed", detail)] if detail else []
 
 
 def _converted(nodata: float, scale: Scale, final: Scale) -> float | None:
@@ -46,4 +46,4 @@ def avoid(result: Array, marker: float, among: Mask | None, scale: Scale) -> Non
     clear = other_than(marker, result)
     if clear is not None:
         step = scale.top / (scale.levels - 1)
-        result[both(~clear, among)] = marker + (step if marker + step <= scale.top else -step)
+        result[intersect(~clear, among)] = marker + (step if marker + step <= scale.top else -step)

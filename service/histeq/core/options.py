@@ -1,11 +1,11 @@
-"""Every option of the core, declared once with its default, its kind and its meaning."""
+"""Every option of the core, declared once with its default, its parser and its description."""
 
 import difflib
 from collections.abc import Collection, Iterable
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Self
 
-from histeq.core import kinds
+from histeq.core import parsers
 from histeq.core.clahe import DEFAULT_TILES, Tiles
 from histeq.core.errors import RefusalError, quoted
 from histeq.core.formulas import FORMULAS
@@ -15,72 +15,74 @@ from histeq.core.selection import Region
 from histeq.core.thresholds import THRESHOLDS
 
 
-def option(default: Any, kind: kinds.Kind, meaning: str) -> Any:
-    return field(default=default, metadata={"kind": kind, "meaning": meaning})
+def option(default: Any, parser: parsers.Parser, description: str) -> Any:
+    return field(default=default, metadata={"parser": parser, "description": description})
 
 
 @dataclass(frozen=True)
 class Options:
     method: str = option(
         "global",
-        kinds.choice(METHODS),
+        parsers.choice(METHODS),
         "`global` equalizes the whole histogram, `clahe` works tile by tile, `match` copies the "
         "histogram of `reference`, `stretch` is linear, and `threshold` gives black and white.",
     )
     formula: str = option(
         "cdf_min",
-        kinds.choice(FORMULAS),
+        parsers.choice(FORMULAS),
         "For `global`. `cdf_min` takes the darkest level to 0, `cdf` is the textbook form and "
         "`cdf_floor` rounds it down. `opencv` and `pillow` equal those libraries bit for bit.",
     )
     color: str = option(
         "luminance",
-        kinds.choice(COLORS, {"grey": "gray"}),
+        parsers.choice(COLORS, {"grey": "gray"}),
         "`luminance` keeps the colours, `channels` treats red, green and blue separately, and "
         "`gray` gives a gray image.",
     )
     levels: int | None = option(
         None,
-        kinds.whole(2, 65536),
+        parsers.whole(2, 65536),
         "The number of levels: 8 for a 3-bit exercise, 4096 for a 12-bit sensor. By default 256 "
         "or 65536, from the input.",
     )
     strength: float = option(
-        1, kinds.number(0, 1), "Blends result and original. 0 returns the pixels as read."
+        1, parsers.number(0, 1), "Blends result and original. 0 returns the pixels as read."
     )
     region: Region | None = option(
-        None, kinds.REGION, "`x,y,width,height`: selects a rectangle of the upright image."
+        None, parsers.REGION, "`x,y,width,height`: selects a rectangle of the upright image."
     )
     nodata: float | None = option(
         None,
-        kinds.number(),
+        parsers.number(),
         "Deselects the pixels that have this value in every colour channel. No selected pixel "
         "is mapped onto it.",
     )
     apply: str = option(
         "selection",
-        kinds.choice(("selection", "all")),
+        parsers.choice(("selection", "all")),
         "Which pixels change. The histogram always comes from the selection.",
     )
     clip_limit: float = option(
         2.0,
-        kinds.number(0),
+        parsers.number(0),
         "For `clahe`: the most contrast that a tile may gain, on OpenCV's scale. 0 is no limit.",
     )
     tiles: Tiles = option(
-        DEFAULT_TILES, kinds.TILES, "For `clahe`: the grid, as `8` or as across and down, `8x4`."
+        DEFAULT_TILES, parsers.TILES, "For `clahe`: the grid, as `8` or as across and down, `8x4`."
     )
     cutoff: float = option(
-        0.5, kinds.number(0, below=50), "For `stretch`: the percent of pixels clipped at each end."
+        0.5,
+        parsers.number(0, below=50),
+        "For `stretch`: the percent of pixels clipped at each end.",
     )
     threshold: str | float = option(
         "otsu",
-        kinds.name_or_number(THRESHOLDS),
+        parsers.name_or_number(THRESHOLDS),
         "For `threshold`: `otsu`, `peaks` or a level. What lies above it becomes white.",
     )
     depth: int | None = option(
         None,
-        kinds.choice((8, 16)),
+        parsers.choice((8, 16)),
         "Scales the result to the full range of this many bits. By default as sent.",
     )
 
@@ -124,12 +126,12 @@ class Options:
 
 
 def _read(declared: Field[Any], written: object) -> Any:
-    kind: kinds.Kind = declared.metadata["kind"]
+    parser: parsers.Parser = declared.metadata["parser"]
     try:
-        return kind.read(written)
+        return parser.read(written)
     except ValueError:
         raise RefusalError(
-            "invalid_option", f"{declared.name} must be {kind.expected}, not {quoted(written)}"
+            "invalid_option", f"{declared.name} must be {parser.expected}, not {quoted(written)}"
         ) from None
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from histeq.core import finishing
 from histeq.core.arrays import Array, Mask
 from histeq.core.color import relight
-from histeq.core.errors import Notice, RefusalError, concerning
-from histeq.core.image import Image, prepare
+from histeq.core.errors import RefusalError, ResultWarning, concerning
 from histeq.core.methods import METHODS
 from histeq.core.nodata import avoid, mark_nodata
 from histeq.core.options import Options
 from histeq.core.planes import Histogram, Plane, planes_of
+from histeq.core.samples import Samples, prepare
 from histeq.core.scale import Scale
 
 
@@ -35,10 +35,10 @@ class Result:
     nodata: float | None
     """What marks nodata in `pixels`."""
     planes: list[PlaneReport]
-    notices: list[Notice]
+    warnings: list[ResultWarning]
 
 
-def select(pixels: Array, options: Options, mask: Array | None) -> Image:
+def select(pixels: Array, options: Options, mask: Array | None) -> Samples:
     return prepare(
         pixels, levels=options.levels, region=options.region, mask=mask, nodata=options.nodata
     )
@@ -72,25 +72,25 @@ def run(
 
     final = finishing.scale_at_depth(image.scale, options.depth)
     result = final.convert(result, image.scale)
-    notices = image.notices + [notice for notice in constant if notice]
+    warnings = image.warnings + [warning for warning in constant if warning]
     marker = None
     if options.nodata is not None and not image.transparent:
         marker, changes = mark_nodata(result, image, final, options.nodata, options.apply)
-        notices += changes
+        warnings += changes
 
     reports = []
     if report:
-        after = planes_of(Image(image.shape, result, final, image.selection), options.color)
+        after = planes_of(Samples(image.shape, result, final, image.selection), options.color)
         for old, new, table in zip(planes, after, tables, strict=True):
             if table is not None:
                 table = _finished_table(table, old, strength, final, marker)
             reports.append(PlaneReport(old.name, old.histogram, new.histogram, table))
     result = finishing.with_alpha(result, image, final).reshape(*image.shape, -1)
-    return Result(result, final.levels, image.selection, marker, reports, notices)
+    return Result(result, final.levels, image.selection, marker, reports, warnings)
 
 
 def _arguments(
-    options: Options, image: Image, planes: list[Plane], reference: Array | None
+    options: Options, image: Samples, planes: list[Plane], reference: Array | None
 ) -> list[dict[str, Any]]:
     """The method's keyword arguments for each plane."""
     names = METHODS[options.method].options
@@ -110,7 +110,7 @@ def _arguments(
     ]
 
 
-def _reference(pixels: Array, image: Image, options: Options) -> Image:
+def _reference(pixels: Array, image: Samples, options: Options) -> Samples:
     """The reference on its own scale, or on the image's `levels` where it keeps within them."""
     with concerning("reference"):
         reference = prepare(pixels)
@@ -122,8 +122,8 @@ def _reference(pixels: Array, image: Image, options: Options) -> Image:
 
 def _apply(
     name: str, plane: Plane, arguments: dict[str, Any]
-) -> tuple[Array, Array | None, Notice | None]:
-    """A plane's new samples, the table that made them, and a notice if it had only one level."""
+) -> tuple[Array, Array | None, ResultWarning | None]:
+    """A plane's new samples, the table that made them, and a warning if it had only one level."""
     method = METHODS[name]
     if method.local:
         mapped, table = method.function(plane, **arguments), None
@@ -134,12 +134,12 @@ def _apply(
         first = [0 if plane.selection is None else int(plane.selection.argmax())]
         if mapped[first] == plane.scale.fit(plane.samples[first]):
             detail = f"the {plane.name} plane has only one level, so it is not equalized"
-            return mapped, table, Notice("constant_image", detail)
+            return mapped, table, ResultWarning("constant_image", detail)
     return mapped, table, None
 
 
 def _recombine(
-    image: Image,
+    image: Samples,
     planes: list[Plane],
     mapped: tuple[Array, ...],
     strength: float,

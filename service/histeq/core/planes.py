@@ -7,7 +7,7 @@ import numpy as np
 
 from histeq.core.arrays import BLOCK, Array, Mask, blocks, count, look_up
 from histeq.core.color import luminance
-from histeq.core.image import Image
+from histeq.core.samples import Samples
 from histeq.core.scale import Scale
 
 COLORS = ("luminance", "channels", "gray")
@@ -97,7 +97,7 @@ class Plane:
         return out
 
 
-def planes_of(image: Image, color: str) -> list[Plane]:
+def planes_of(image: Samples, color: str) -> list[Plane]:
     if image.samples.shape[1] == 1:
         named = {"gray": image.samples[:, 0]}
     elif color == "channels":

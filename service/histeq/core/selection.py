@@ -25,7 +25,7 @@ def split_alpha(pixels: Array) -> tuple[Array, Array | None]:
     return (flat, None) if flat.shape[1] % 2 else (flat[:, :-1], flat[:, -1])
 
 
-def both(*masks: Mask | None) -> Mask | None:
+def intersect(*masks: Mask | None) -> Mask | None:
     given = [mask for mask in masks if mask is not None]
     return reduce(np.logical_and, given) if given else None
 
@@ -84,5 +84,5 @@ def marked(mask: Array | None, shape: tuple[int, ...]) -> Mask | None:
             "send one mask for all frames, or one for each",
         )
     samples, alpha = split_alpha(mask)
-    chosen = both(other_than(0, samples), finite(samples), visible(alpha))
+    chosen = intersect(other_than(0, samples), finite(samples), visible(alpha))
     return None if chosen is None else np.tile(chosen, shape[0] // len(mask))

@@ -7,17 +7,17 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from histeq.core.errors import Notice
+from histeq.core.errors import ResultWarning
 from histeq.formats.common import pillow
 from histeq.formats.common.conversions import rescaled
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.common.picture import INCH, Picture, Source, resolution, still
+from histeq.formats.common.header import INCH, Header, Picture, resolution, single_frame
 
 OS2_HEADER = 12
 BIT_FIELDS, ALPHA_BIT_FIELDS = 3, 6
 
 
-def inspect(data: bytes) -> Source:
+def inspect(data: bytes) -> Header:
     (header,) = struct.unpack_from("<I", data, 14)
     width, height = struct.unpack_from("<HH" if header == OS2_HEADER else "<ii", data, 18)
 
@@ -28,7 +28,7 @@ def inspect(data: bytes) -> Source:
             return _decode_bit_fields(data, width, height)
         return pillow.decode(image)
 
-    return Source(width, abs(height), load, "bmp", decoder_bytes=pillow.DECODER_BYTES)
+    return Header(width, abs(height), load, "bmp", decoder_bytes=pillow.DECODER_BYTES)
 
 
 def _decode_bit_fields(data: bytes, width: int, height: int) -> Picture:
@@ -50,8 +50,10 @@ def _decode_bit_fields(data: bytes, width: int, height: int) -> Picture:
         channels.append(rescaled((words & mask) // lowest, mask // lowest, np.uint8))
     pixels = np.dstack(channels)[:: -1 if height > 0 else 1]
     wide = max(mask.bit_count() for mask in masks) > 8
-    notices = (Notice("depth_reduced", "the BMP's channels are read at 8 bits"),) * wide
-    return Picture(still(pixels), resolution=resolution(across, down, INCH), notices=notices)
+    warnings = (ResultWarning("depth_reduced", "the BMP's channels are read at 8 bits"),) * wide
+    return Picture(
+        single_frame(pixels), resolution=resolution(across, down, INCH), warnings=warnings
+    )
 
 
 def encode(picture: Picture, quality: int) -> bytes:

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError
-from histeq.formats.common.limits import Limits, wanted
-from histeq.formats.common.picture import Picture, Source
+from histeq.formats.common.header import Header, Picture
+from histeq.formats.common.limits import Limits, frame_range
 
 IMAGE, EXTENSION, TRAILER = b",", b"!", b";"
 
 
-def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     corners = limits.listed(_frame_corners(data))
     if not corners:
         raise DamageError("it has no frame")
-    frames = wanted(frame, len(corners))
+    frames = frame_range(frame, len(corners))
     width, height = map(max, zip(struct.unpack_from("<HH", data, 6), *corners, strict=True))
 
     def load() -> Picture:
@@ -26,7 +26,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
         plays = 1 if repeats is None else repeats and repeats + 1
         return replace(pillow.decode(image, frames), plays=plays)
 
-    return Source(
+    return Header(
         width,
         height,
         load,

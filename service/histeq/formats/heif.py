@@ -12,7 +12,7 @@ import imagecodecs
 import numpy as np
 import pi_heif
 
-from histeq.core.errors import Notice
+from histeq.core.errors import ResultWarning
 from histeq.formats.common import pillow
 from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import (
@@ -22,8 +22,8 @@ from histeq.formats.common.conversions import (
     straight_alpha,
     turned,
 )
-from histeq.formats.common.limits import Limits, wanted
-from histeq.formats.common.picture import Picture, Source, pages_dropped, still, unsigned
+from histeq.formats.common.header import Header, Picture, pages_dropped, single_frame, unsigned
+from histeq.formats.common.limits import Limits, frame_range
 
 # ITU-T H.273 primaries that pass for sRGB: BT.709, unspecified, and the two of BT.601.
 ORDINARY_PRIMARIES = (1, 2, 5, 6)
@@ -31,25 +31,25 @@ _AV1_CONFIGURATION = re.compile(rb"av1C..(.)", re.DOTALL)
 _PRIMARIES = re.compile(rb"colrnclx(..)", re.DOTALL)
 
 
-def inspect_heic(data: bytes) -> Source:
+def inspect_heic(data: bytes) -> Header:
     meta = read_boxes(data)[b"meta"]
     file = pi_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
     bands, bits = file.mode.partition(";")[0], file.info["bit_depth"]
     extra = len(file) > 1 or file.info.get("aux") or file.info.get("depth_images")
 
     def load() -> Picture:
-        pixels = still(np.asarray(file))  # libheif has turned it upright.
+        pixels = single_frame(np.asarray(file))  # libheif has turned it upright.
         if bits > 8:
             pixels = rescaled(pixels, 2**bits - 1, np.uint16)
         picture = Picture(
             straight_alpha(pixels) if file.premultiplied_alpha else pixels,
             profile=file.info.get("icc_profile") or None,
-            notices=(pages_dropped("further images or maps"),) if extra else (),
+            warnings=(pages_dropped("further images or maps"),) if extra else (),
         )
         return _noting_color_space(picture, meta)
 
     width, height = file.size
-    return Source(
+    return Header(
         width,
         height,
         load,
@@ -60,12 +60,12 @@ def inspect_heic(data: bytes) -> Source:
     )
 
 
-def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Source:
+def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Header:
     boxes = read_boxes(data)
     meta = boxes.get(b"meta") or boxes[b"moov"]
     image = pillow.opened(data, "AVIF")
     total = len(limits.listed(range(getattr(image, "n_frames", 1))))
-    frames = wanted(frame, total)
+    frames = frame_range(frame, total)
     configuration = _AV1_CONFIGURATION.search(meta)
     flags = configuration[1][0] if configuration else 0
     bits = 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
@@ -79,7 +79,7 @@ def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Source:
             picture = replace(picture, pixels=rescaled(deep, 2**bits - 1, np.uint16))
         return _noting_color_space(picture, meta)
 
-    return Source(
+    return Header(
         image.width,
         image.height,
         load,
@@ -95,5 +95,7 @@ def _noting_color_space(picture: Picture, meta: memoryview) -> Picture:
     found = _PRIMARIES.search(meta)
     if picture.profile or not found or int.from_bytes(found[1]) in ORDINARY_PRIMARIES:
         return picture
-    notice = Notice("profile_dropped", "the file's wide-gamut or HDR colour space is not kept")
-    return replace(picture, notices=(*picture.notices, notice))
+    warning = ResultWarning(
+        "profile_dropped", "the file's wide-gamut or HDR colour space is not kept"
+    )
+    return replace(picture, warnings=(*picture.warnings, warning))

@@ -9,7 +9,7 @@ import numpy as np
 from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import from_bits, from_cmyk
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.common.picture import Picture, Source, still, unsigned
+from histeq.formats.common.header import Header, Picture, single_frame, unsigned
 
 CODESTREAM, END_OF_CODESTREAM = b"\xff\x4f\xff\x51", b"\xff\xd9"
 ICC_METHODS, CMYK = (b"\2", b"\3"), 12
@@ -33,7 +33,7 @@ def read_size(data: bytes) -> Size:
     return Size(right - left, bottom - top, channels, (depth & 0x7F) + 1, depth >= 0x80)
 
 
-def inspect(data: bytes) -> Source:
+def inspect(data: bytes) -> Header:
     size = read_size(data)
     if size.channels > 4:
         raise unsupported(f"this image has {size.channels} bands, and at most 4 (RGBA) are read")
@@ -41,7 +41,7 @@ def inspect(data: bytes) -> Source:
     color, indexed = bytes(header.get(b"colr", b"")), b"pclr" in header
 
     def load() -> Picture:
-        pixels = still(imagecodecs.jpeg2k_decode(data, planar=False))
+        pixels = single_frame(imagecodecs.jpeg2k_decode(data, planar=False))
         picture = Picture(
             pixels if indexed else from_bits(pixels, size.bits),
             profile=color[3:] if color[:1] in ICC_METHODS else None,
@@ -50,7 +50,7 @@ def inspect(data: bytes) -> Source:
         return from_cmyk(picture) if space in (CMYK, b"CMYK") else picture
 
     channels, dtype = 4 if indexed else size.channels, unsigned(size.bits)
-    return Source(
+    return Header(
         size.width,
         size.height,
         load,

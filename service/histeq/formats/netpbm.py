@@ -5,18 +5,20 @@ import re
 import numpy as np
 
 from histeq.core.arrays import Array
-from histeq.core.errors import Notice
+from histeq.core.errors import ResultWarning
 from histeq.formats.common.conversions import rescaled
 from histeq.formats.common.damage import CUT_SHORT, DamageError
-from histeq.formats.common.picture import Picture, Source, pages_dropped, unsigned
+from histeq.formats.common.header import Header, Picture, pages_dropped, unsigned
 
 _NUMBER = re.compile(rb"(?:\s|#[^\r\n]*+)++(\d{1,10})(?:#[^\r\n]*+)?(?=\s)")
 _COMMENT = re.compile(rb"#[^\r\n]*")
 _ANOTHER = re.compile(rb"\s*P[1-6]\s")
-UNFINISHED = Notice("suspect_data", "no line break follows the last number, which may be cut short")
+UNFINISHED = ResultWarning(
+    "suspect_data", "no line break follows the last number, which may be cut short"
+)
 
 
-def inspect(data: bytes) -> Source:
+def inspect(data: bytes) -> Header:
     kind = int(data[1:2])
     bitmap, channels = kind in (1, 4), 3 if kind in (3, 6) else 1
     numbers, start = _header(data, 2 if bitmap else 3)
@@ -37,11 +39,11 @@ def inspect(data: bytes) -> Source:
         samples = (1 - samples if bitmap else samples).astype(dtype, copy=False)
         if highest < 255:
             samples = rescaled(samples, highest, np.uint8)
-        notices = (pages_dropped("further images"),) * more + (UNFINISHED,) * unfinished
-        return Picture(samples.reshape(1, height, width, channels), notices=notices)
+        warnings = (pages_dropped("further images"),) * more + (UNFINISHED,) * unfinished
+        return Picture(samples.reshape(1, height, width, channels), warnings=warnings)
 
     scratch = 16 * channels if kind <= 3 else 0
-    return Source(width, height, load, channels=channels, dtype=dtype, decoder_bytes=scratch)
+    return Header(width, height, load, channels=channels, dtype=dtype, decoder_bytes=scratch)
 
 
 def _header(data: bytes, count: int) -> tuple[list[int], int]:

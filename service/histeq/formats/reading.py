@@ -9,15 +9,15 @@ from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
 from histeq.formats import bmp, gif, heif, jpeg2000, netpbm, webp
 from histeq.formats.common.damage import DamageError, blaming_the_file
-from histeq.formats.common.limits import Limits, wanted
-from histeq.formats.common.picture import Picture, Source
+from histeq.formats.common.header import Header, Picture
+from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.dicom import reader as dicom
 from histeq.formats.jpeg import reader as jpeg
 from histeq.formats.matrix import json_rows
 from histeq.formats.png import reader as png_reader
 from histeq.formats.tiff import reader as tiff_reader
 
-Inspector: TypeAlias = Callable[[bytes, int | None, Limits], Source]
+Inspector: TypeAlias = Callable[[bytes, int | None, Limits], Header]
 HEAD = 512
 
 
@@ -29,9 +29,9 @@ class Reader:
     inspect: Inspector
 
 
-def _one_frame(inspect: Callable[[bytes], Source]) -> Inspector:
-    def checked(data: bytes, frame: int | None, limits: Limits) -> Source:
-        wanted(frame, 1)
+def _one_frame(inspect: Callable[[bytes], Header]) -> Inspector:
+    def checked(data: bytes, frame: int | None, limits: Limits) -> Header:
+        frame_range(frame, 1)
         return inspect(data)
 
     return checked
@@ -83,10 +83,10 @@ def reader_for(data: bytes) -> Reader | None:
     return next((each for each in READERS if re.match(each.signature, head, re.DOTALL)), None)
 
 
-def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Source:
+def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Header:
     """A file or a parsed matrix that is within the limits, ready to be loaded."""
     if not isinstance(content, bytes):
-        wanted(frame, 1)
+        frame_range(frame, 1)
         source = json_rows.inspect(content)
     elif reader := reader_for(content):
         with blaming_the_file(reader.name):

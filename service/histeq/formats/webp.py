@@ -9,26 +9,26 @@ from PIL import Image
 
 from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError
-from histeq.formats.common.limits import Limits, wanted
-from histeq.formats.common.picture import Picture, Source
+from histeq.formats.common.header import Header, Picture
+from histeq.formats.common.limits import Limits, frame_range
 
 FRAME_HEADER = 16
 
 
-def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     end = 8 + struct.unpack_from("<I", data, 4)[0]
     if len(data) < end:
         raise DamageError(CUT_SHORT)
     codings = limits.listed(kind for kind in _chunks(data, end) if kind in (b"VP8 ", b"VP8L"))
     if not codings:
         raise DamageError("it has no frame")
-    frames = wanted(frame, len(codings))
+    frames = frame_range(frame, len(codings))
 
     def load() -> Picture:
         picture = pillow.decode(pillow.opened(data, "WEBP"), frames)
         return replace(picture, lossless_webp=b"VP8 " not in codings)
 
-    return Source(
+    return Header(
         *size(data),
         load,
         "webp",

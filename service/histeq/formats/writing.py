@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from histeq.core.errors import Notice, RefusalError
+from histeq.core.errors import RefusalError, ResultWarning
 from histeq.formats import bmp, webp
 from histeq.formats.common.conversions import on_white
-from histeq.formats.common.picture import Picture, Source
+from histeq.formats.common.header import Header, Picture
 from histeq.formats.jpeg import writer as jpeg
 from histeq.formats.matrix import json_rows
 from histeq.formats.png import writer as png_writer
@@ -37,7 +37,7 @@ class Writer:
     def extension(self) -> str:
         return {"jpeg": "jpg", "tiff": "tif"}.get(self.name, self.name)
 
-    def check(self, source: Source) -> None:
+    def check(self, source: Header) -> None:
         if source.frames > 1 and not self.frames:
             raise RefusalError(
                 "format_cannot_hold",
@@ -53,39 +53,43 @@ class Writer:
 
     def depth(
         self, picture: Picture, asked: int | None, levels: int | None
-    ) -> tuple[int | None, list[Notice]]:
+    ) -> tuple[int | None, list[ResultWarning]]:
         """The depth to equalize to, so that the result is rounded only once."""
         deep = picture.pixels.dtype != "uint8" or (levels or 0) > 256
         if not self.deep and (asked == 16 or (asked is None and deep)):
             detail = f"{self.name} holds 8 bits, so the result is scaled to them; png holds 16"
-            return 8, [Notice("depth_reduced", detail)]
+            return 8, [ResultWarning("depth_reduced", detail)]
         if asked is None and picture.pixels.dtype.kind == "f" and not self.fractional:
             detail = f"{self.name} holds no fractions, so the result has 16 bits; tiff holds them"
-            return 16, [Notice("depth_reduced", detail)]
+            return 16, [ResultWarning("depth_reduced", detail)]
         return asked, []
 
-    def fit(self, picture: Picture) -> tuple[Picture, list[Notice]]:
-        """The picture without what the format cannot hold, and a notice for each loss."""
-        notices, (frames, _, _, channels) = [], picture.pixels.shape
+    def fit(self, picture: Picture) -> tuple[Picture, list[ResultWarning]]:
+        """The picture without what the format cannot hold, and a warning for each loss."""
+        warnings, (frames, _, _, channels) = [], picture.pixels.shape
         if channels % 2 == 0 and not self.alpha:
             picture = replace(picture, pixels=on_white(picture.pixels))
-            notices.append(Notice("alpha_dropped", f"{self.name} has no alpha; white is behind"))
+            warnings.append(
+                ResultWarning("alpha_dropped", f"{self.name} has no alpha; white is behind")
+            )
         space = b"RGB " if channels > 2 or not self.gray else b"GRAY"
         if (profile := picture.profile) and (
             profile[16:20] != space or len(profile) > self.largest_profile
         ):
             picture = replace(picture, profile=None)
             detail = f"the ICC profile does not fit this {self.name} result"
-            notices.append(Notice("profile_dropped", detail))
+            warnings.append(ResultWarning("profile_dropped", detail))
         if picture.geotags and self.name != "tiff":
-            notices.append(Notice("georeference_dropped", "only tiff keeps the GeoTIFF tags"))
+            warnings.append(
+                ResultWarning("georeference_dropped", "only tiff keeps the GeoTIFF tags")
+            )
         if picture.durations and not self.timing:
-            notices.append(
-                Notice("timing_dropped", f"{self.name} keeps the frames, not their times")
+            warnings.append(
+                ResultWarning("timing_dropped", f"{self.name} keeps the frames, not their times")
             )
         if frames > 1 and not picture.durations:
             picture = replace(picture, durations=(DEFAULT_DURATION,) * frames)
-        return picture, notices
+        return picture, warnings
 
 
 WRITERS = {

@@ -8,9 +8,9 @@ import numpy as np
 from PIL import Image
 
 from histeq.core.arrays import Array, blocks, blockwise, rounded
-from histeq.core.errors import Notice
+from histeq.core.errors import ResultWarning
 from histeq.core.scale import full_scale
-from histeq.formats.common.picture import Picture
+from histeq.formats.common.header import Picture
 
 ORIENTATION_TAG = 274
 
@@ -124,5 +124,5 @@ def from_cmyk(picture: Picture) -> Picture:
         picture,
         pixels=np.concatenate([rgb, alpha], axis=-1) if alpha.size else rgb,
         profile=None,
-        notices=(*picture.notices, Notice("color_converted", f"CMYK became sRGB {how}")),
+        warnings=(*picture.warnings, ResultWarning("color_converted", f"CMYK became sRGB {how}")),
     )

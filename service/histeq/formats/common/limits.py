@@ -44,7 +44,7 @@ class Limits:
         return RefusalError(code, f"{cause}; the limit is {limit} (HISTEQ_{setting.upper()})")
 
 
-def wanted(frame: int | None, total: int) -> range:
+def frame_range(frame: int | None, total: int) -> range:
     """The frames to load out of `total`: all, or the one asked for."""
     if frame is None:
         return range(total)

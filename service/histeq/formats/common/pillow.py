@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from histeq.formats.common.conversions import ORIENTATION_TAG, read_exif, upright
-from histeq.formats.common.picture import Picture, resolution
+from histeq.formats.common.header import Picture, resolution
 
 # Our own limits are checked before any decoding, and Pillow's would refuse a large photograph.
 Image.MAX_IMAGE_PIXELS = None

@@ -2,8 +2,8 @@
 
 import io
 import logging
-import warnings
 import zlib
+from warnings import filterwarnings
 
 import numpy as np
 import pydicom
@@ -13,16 +13,16 @@ from pydicom.pixels.processing import apply_color_lut
 from pydicom.pixels.utils import get_expected_length
 
 from histeq.core.arrays import Array
-from histeq.core.errors import Notice
+from histeq.core.errors import ResultWarning
 from histeq.formats.common.conversions import from_bits
 from histeq.formats.common.damage import DamageError, unsupported
-from histeq.formats.common.limits import Limits, wanted
-from histeq.formats.common.picture import Picture, Source, pages_dropped
+from histeq.formats.common.header import Header, Picture, pages_dropped
+from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.dicom import codecs
 
 # pydicom's complaints quote the values of elements, which may be a patient's.
 logging.getLogger("pydicom").setLevel(logging.CRITICAL + 1)
-warnings.filterwarnings("ignore", module="pydicom")
+filterwarnings("ignore", module="pydicom")
 codecs.register()
 
 LARGEST_INFLATED = 256 << 20
@@ -33,13 +33,13 @@ SYNTAXES = {
 }
 
 
-def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     _check_inflated_size(data)
     dataset = pydicom.dcmread(io.BytesIO(data), force=True)
     dtype = _sample_type(dataset)
     syntax = _syntax(dataset)
     total = len(limits.listed(range(int(dataset.get("NumberOfFrames") or 1))))
-    frames = wanted(frame, total)
+    frames = frame_range(frame, total)
     indexed = dataset.PhotometricInterpretation == "PALETTE COLOR"
     channels = 3 if indexed else int(dataset.SamplesPerPixel)
     if channels not in (1, 3):
@@ -53,11 +53,11 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
         ):
             stack.append(np.atleast_3d(_as_shown(pixels, dataset)))
             if len(stack) == len(frames):
-                durations, notices = _durations(dataset, len(frames)), _surplus(dataset, total)
-                return Picture(np.stack(stack), durations=durations, notices=notices)
+                durations, warnings = _durations(dataset, len(frames)), _surplus(dataset, total)
+                return Picture(np.stack(stack), durations=durations, warnings=warnings)
         raise DamageError(f"it has {len(stack)} of its {len(frames)} frames")
 
-    return Source(
+    return Header(
         int(dataset.Columns),
         int(dataset.Rows),
         load,
@@ -120,7 +120,7 @@ def _as_shown(pixels: Array, dataset: pydicom.Dataset) -> Array:
     return pixels
 
 
-def _surplus(dataset: pydicom.FileDataset, frames: int) -> tuple[Notice, ...]:
+def _surplus(dataset: pydicom.FileDataset, frames: int) -> tuple[ResultWarning, ...]:
     if dataset.file_meta.TransferSyntaxUID.is_compressed or "PixelData" not in dataset:
         return ()
     declared = get_expected_length(dataset)

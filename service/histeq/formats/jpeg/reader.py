@@ -7,17 +7,17 @@ import imagecodecs
 import simplejpeg
 
 from histeq.core.arrays import Array
-from histeq.core.errors import Notice
+from histeq.core.errors import ResultWarning
 from histeq.formats.common.conversions import ORIENTATION_TAG, from_cmyk, upright
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.common.picture import (
+from histeq.formats.common.header import (
     TIFF_UNITS,
+    Header,
     Picture,
     Resolution,
-    Source,
     pages_dropped,
     resolution,
-    still,
+    single_frame,
     unsigned,
 )
 from histeq.formats.jpeg import segments
@@ -29,7 +29,7 @@ LOSSLESS = 0xC3
 LOSS_OF_DATA = ("premature end", "bad huffman", "bad arithmetic", "instead of rst")
 
 
-def inspect(data: bytes) -> Source:
+def inspect(data: bytes) -> Header:
     layout = segments.read_layout(data)
     if layout.process == segments.JPEG_LS:
         raise unsupported("JPEG-LS is read only inside DICOM; convert it to PNG or TIFF")
@@ -41,7 +41,7 @@ def inspect(data: bytes) -> Source:
             raise DamageError(CUT_SHORT)
         data += b"\xff\xd9"
     channels, dtype = len(layout.components), unsigned(layout.bits)
-    return Source(
+    return Header(
         layout.width,
         layout.height,
         lambda: _load(data, layout),
@@ -53,18 +53,18 @@ def inspect(data: bytes) -> Source:
 
 
 def _load(data: bytes, layout: Layout) -> Picture:
-    pixels, notices = _decode(data, layout)
-    picture = _described(still(pixels), layout, notices)
+    pixels, warnings = _decode(data, layout)
+    picture = _described(single_frame(pixels), layout, warnings)
     if len(layout.components) != 4:
         return picture
     # Adobe's programs store the inks inverted, and libjpeg's other users have followed them.
     return from_cmyk(replace(picture, pixels=(2**layout.bits - 1) - picture.pixels))
 
 
-def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[Notice, ...]]:
+def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[ResultWarning, ...]]:
     """simplejpeg reports libjpeg's warnings. imagecodecs hides them, but reads rarer kinds."""
     space = COLOR_SPACES[len(layout.components)]
-    notices: tuple[Notice, ...] = ()
+    warnings: tuple[ResultWarning, ...] = ()
     if layout.bits == 8 and layout.process != LOSSLESS:
         try:
             return simplejpeg.decode_jpeg(data, space), ()
@@ -73,15 +73,17 @@ def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[Notice, ...]]:
         if not layout.complete or any(sign in complaint for sign in LOSS_OF_DATA):
             raise DamageError("part of the picture's data is missing")
         if "corrupt" in complaint:
-            notices = (Notice("suspect_data", "the JPEG has stray bytes, and may be damaged"),)
+            warnings = (
+                ResultWarning("suspect_data", "the JPEG has stray bytes, and may be damaged"),
+            )
     pixels = imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if space == "CMYK" else None)
-    return pixels, notices
+    return pixels, warnings
 
 
-def _described(pixels: Array, layout: Layout, notices: tuple[Notice, ...]) -> Picture:
+def _described(pixels: Array, layout: Layout, warnings: tuple[ResultWarning, ...]) -> Picture:
     if layout.more_pictures:
-        notices += (pages_dropped("a gain map, a preview or a second view"),)
-    picture = Picture(pixels, layout.profile, _resolution(layout), notices=notices)
+        warnings += (pages_dropped("a gain map, a preview or a second view"),)
+    picture = Picture(pixels, layout.profile, _resolution(layout), warnings=warnings)
     return upright(picture, layout.exif.get(ORIENTATION_TAG))
 
 

@@ -5,7 +5,7 @@ import struct
 import numpy as np
 import simplejpeg
 
-from histeq.formats.common.picture import (
+from histeq.formats.common.header import (
     Picture,
     Resolution,
 )

@@ -14,8 +14,8 @@ import orjson
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
 from histeq.core.scale import narrowed
+from histeq.formats.common.header import Header, Picture, single_frame
 from histeq.formats.common.limits import Limits
-from histeq.formats.common.picture import Picture, Source, still
 
 # Rows are parsed a piece at a time, so that Python objects never exist for the whole matrix
 # and the event loop gets its turns.
@@ -150,10 +150,10 @@ def skip_space(text: str, at: int) -> int:
     return SPACE.match(text, at).end()  # type: ignore[union-attr]
 
 
-def inspect(numbers: Array) -> Source:
-    picture = Picture(still(numbers), bracketed_gray=numbers.shape[2:] == (1,))
+def inspect(numbers: Array) -> Header:
+    picture = Picture(single_frame(numbers), bracketed_gray=numbers.shape[2:] == (1,))
     _, height, width, channels = picture.pixels.shape
-    return Source(width, height, lambda: picture, "matrix", channels=channels, dtype=numbers.dtype)
+    return Header(width, height, lambda: picture, "matrix", channels=channels, dtype=numbers.dtype)
 
 
 def encode(picture: Picture, quality: int) -> bytes:

@@ -42,7 +42,7 @@ def read_header(data: bytes) -> Header:
 
 
 def read_chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
-    """Kind and content of each chunk. As in libpng, a damaged optional one is passed over."""
+    """Parser and content of each chunk. As in libpng, a damaged optional one is passed over."""
     view, at = memoryview(data), len(SIGNATURE)
     for _ in range(MOST_CHUNKS):
         length, kind = struct.unpack_from(">I4s", data, at)

@@ -11,8 +11,8 @@ import numpy as np
 from histeq.core.arrays import BLOCK, Array, blocks, rounded
 from histeq.formats.common.conversions import ORIENTATION_TAG, read_exif, upright
 from histeq.formats.common.damage import DamageError
-from histeq.formats.common.limits import Limits, wanted
-from histeq.formats.common.picture import INCH, Picture, Source, pages_dropped, resolution, unsigned
+from histeq.formats.common.header import INCH, Header, Picture, pages_dropped, resolution, unsigned
+from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.png import chunks as png
 
 COLOR_CHUNKS = (b"cICP", b"sRGB", b"gAMA", b"cHRM")
@@ -35,7 +35,7 @@ class _Frame:
     stream: list[png.Bytes] = field(default_factory=list)
 
 
-def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     header = png.read_header(data)
     limits.check_size(header.width, header.height)
     extras: dict[bytes, bytes] = {}
@@ -43,7 +43,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
     animation = limits.listed(_walk(data, default, extras))
     if animation and len(animation) != int.from_bytes(extras[b"acTL"][:4]):
         raise DamageError("it has another number of frames than it declares")
-    frames = wanted(frame, len(animation) or 1)
+    frames = frame_range(frame, len(animation) or 1)
     channels = (3 if header.color_type == PALETTE else header.channels) + (b"tRNS" in extras)
 
     def load() -> Picture:
@@ -59,13 +59,13 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
             resolution=resolution(across, down, INCH if metric else None),
             durations=tuple(1000 * each.delay / (each.delay_unit or 100) for each in shown),
             plays=int.from_bytes(extras.get(b"acTL", b"")[4:8]),
-            notices=(pages_dropped("a cover image"),) if animation and default.stream else (),
+            warnings=(pages_dropped("a cover image"),) if animation and default.stream else (),
             png_color=tuple((kind, extras[kind]) for kind in COLOR_CHUNKS if kind in extras),
         )
         return upright(picture, read_exif(extras.get(b"eXIf")).get(ORIENTATION_TAG))
 
     dtype = unsigned(header.bits)
-    return Source(
+    return Header(
         header.width,
         header.height,
         load,

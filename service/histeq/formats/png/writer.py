@@ -13,7 +13,7 @@ import numpy as np
 from isal import isal_zlib
 
 from histeq.core.arrays import BLOCK, Array, blocks
-from histeq.formats.common.picture import INCH, Picture
+from histeq.formats.common.header import INCH, Picture
 from histeq.formats.png import chunks as png
 
 COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}

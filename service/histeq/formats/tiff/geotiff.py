@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from tifffile import DATATYPE, TiffPage
 
-from histeq.core.errors import Notice
-from histeq.formats.common.picture import Picture
+from histeq.core.errors import ResultWarning
+from histeq.formats.common.header import Picture
 
 NODATA = 42113
 # Pixel scale, tie points, transformation, the three key directories, nodata and RPC coefficients.
@@ -27,9 +27,9 @@ def read_tags(page: TiffPage) -> dict[int, tuple[int, int, Any]]:
 
 def with_nodata(
     picture: Picture, marker: float | None, *, asked: bool
-) -> tuple[Picture, list[Notice]]:
+) -> tuple[Picture, list[ResultWarning]]:
     """The nodata tag set to what marks nodata in the result, or dropped if nothing can."""
-    tags, notices = dict(picture.geotags), []
+    tags, warnings = dict(picture.geotags), []
     if marker is not None and tags:
         tags[NODATA] = (DATATYPE.ASCII, 0, str(marker))
     elif NODATA in tags:
@@ -38,8 +38,8 @@ def with_nodata(
             del tags[NODATA]
         if not asked and math.isfinite(named):
             detail = f"the file's nodata value was equalized as data; send nodata={named!r}"
-            notices.append(Notice("nodata_ignored", detail))
-    return replace(picture, geotags=tags), notices
+            warnings.append(ResultWarning("nodata_ignored", detail))
+    return replace(picture, geotags=tags), warnings
 
 
 def _number(text: Any) -> float:

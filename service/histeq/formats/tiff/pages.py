@@ -7,10 +7,10 @@ import numpy as np
 from tifffile import TiffFile, TiffPage
 
 from histeq.core.arrays import Array
-from histeq.core.errors import Notice, RefusalError
+from histeq.core.errors import RefusalError, ResultWarning
 from histeq.formats.common.damage import CUT_SHORT, DamageError
-from histeq.formats.common.limits import Limits, wanted
-from histeq.formats.common.picture import pages_dropped
+from histeq.formats.common.header import pages_dropped
+from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.tiff import geotiff
 
 RAW_PHOTOMETRICS = (32803, 34892)  # A colour filter array, and linear raw.
@@ -21,7 +21,7 @@ NEEDED_TAGS |= {*range(529, 533), 34675, *geotiff.TAGS}
 
 def frame_pages(
     file: TiffFile, data: bytes, frame: int | None, limits: Limits
-) -> tuple[list[TiffPage], tuple[Notice, ...]]:
+) -> tuple[list[TiffPage], tuple[ResultWarning, ...]]:
     directories = limits.listed(_directories(file, data))
     if not (total := len(directories)):
         raise DamageError("it has no page")
@@ -32,7 +32,7 @@ def frame_pages(
     full = [page for page in pages if not (page.is_reduced or page.is_mask)] or pages[:1]
     full = [page for page in full if not _is_smaller_copy(page, full[0])]
     if frame is not None:
-        return [full[wanted(frame, len(full)).start]], ()
+        return [full[frame_range(frame, len(full)).start]], ()
     alike = [page for page in full if _form(page) == _form(full[0])]
     if len(alike) < len(full):
         return alike, (pages_dropped("pages of another size or type (see the option frame)"),)

@@ -9,12 +9,12 @@ from PIL import ImageCms
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
 from histeq.core.arrays import Array
-from histeq.core.errors import Notice
+from histeq.core.errors import ResultWarning
 from histeq.formats.common import conversions, pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.embedded import check_embedded
-from histeq.formats.common.limits import Limits, wanted
-from histeq.formats.common.picture import TIFF_UNITS, Picture, Resolution, Source, resolution
+from histeq.formats.common.header import TIFF_UNITS, Header, Picture, Resolution, resolution
+from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.tiff import geotiff
 from histeq.formats.tiff.pages import frame_pages
 
@@ -37,14 +37,14 @@ COLOR_CHANNELS = {
 }
 
 
-def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     file = TiffFile(io.BytesIO(data))
     planes = _planes_behind_one_directory(file)
-    pages, notices = frame_pages(file, data, frame if planes == 1 else None, limits)
+    pages, warnings = frame_pages(file, data, frame if planes == 1 else None, limits)
     for page in pages:
         _check(page, len(data), limits)
     first = pages[0]
-    inner = wanted(frame, len(limits.listed(range(planes)))) if planes > 1 else range(1)
+    inner = frame_range(frame, len(limits.listed(range(planes)))) if planes > 1 else range(1)
     assert first.dtype is not None
 
     def load() -> Picture:
@@ -58,7 +58,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
             np.concatenate(frames) if frames[1:] else frames[0],
             profile=first.iccprofile if isinstance(first.iccprofile, bytes) else None,
             resolution=_resolution(first),
-            notices=notices + _notices(first),
+            warnings=warnings + _warnings(first),
             geotags=geotiff.read_tags(first),
         )
         del frames
@@ -71,7 +71,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Source:
     # In frames: one as it is stored, a tile, and the planes that are decoded but not wanted.
     area = max(first.imagewidth * first.imagelength, 1)
     held = 1 + math.ceil(first.tilewidth * first.tilelength / area) + planes - len(inner)
-    return Source(
+    return Header(
         first.imagewidth,
         first.imagelength,
         load,
@@ -185,13 +185,13 @@ def _through_palette(pixels: Array, page: TiffPage) -> Array:
     return np.concatenate([rgb, conversions.from_bits(pixels, page.bitspersample)[..., -1:]], -1)
 
 
-def _notices(page: TiffPage) -> tuple[Notice, ...]:
+def _warnings(page: TiffPage) -> tuple[ResultWarning, ...]:
     if page.photometric == PHOTOMETRIC.CIELAB:
-        return (Notice("color_converted", "Lab became sRGB"),)
+        return (ResultWarning("color_converted", "Lab became sRGB"),)
     spare = page.samplesperpixel in (2, 4) and page.photometric != PHOTOMETRIC.SEPARATED
     if spare and not any(page.extrasamples[-1:]):
         detail = f"band {page.samplesperpixel} is not marked as alpha, but is treated as alpha"
-        return (Notice("band_taken_as_alpha", detail),)
+        return (ResultWarning("band_taken_as_alpha", detail),)
     return ()
 
 

@@ -5,7 +5,7 @@ import io
 import numpy as np
 from tifffile import TiffWriter
 
-from histeq.formats.common.picture import Picture
+from histeq.formats.common.header import Picture
 
 
 def encode(picture: Picture, quality: int) -> bytes:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from histeq.core.arrays import Array
-from histeq.core.errors import Notice
+from histeq.core.errors import ResultWarning
 
 INCH = 0.0254  # In metres.
 # The resolution units of TIFF and EXIF, and how many of each make an inch.
@@ -38,7 +38,7 @@ class Picture:
     """Milliseconds for each frame of an animation."""
     plays: int = 0
     """How often an animation runs. 0 is forever."""
-    notices: tuple[Notice, ...] = ()
+    warnings: tuple[ResultWarning, ...] = ()
 
     # What only the format that it came from can use again:
     png_color: tuple[tuple[bytes, bytes], ...] = ()
@@ -50,7 +50,7 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Source:
+class Header:
     """An image of which only the header has been read."""
 
     width: int
@@ -75,10 +75,12 @@ def unsigned(bits: int) -> np.dtype[Any]:
     return np.dtype(np.uint8 if bits <= 8 else np.uint16 if bits <= 16 else np.uint32)
 
 
-def still(pixels: Array) -> Array:
+def single_frame(pixels: Array) -> Array:
     """(height, width) or (height, width, channels) as one frame."""
     return pixels.reshape(1, *pixels.shape[:2], -1)
 
 
-def pages_dropped(what: str) -> Notice:
-    return Notice("pages_dropped", f"the file also holds {what}, which the result leaves out")
+def pages_dropped(what: str) -> ResultWarning:
+    return ResultWarning(
+        "pages_dropped", f"the file also holds {what}, which the result leaves out"
+    )

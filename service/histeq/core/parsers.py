@@ -1,4 +1,4 @@
-"""The kinds of value that an option takes. Each reads text or JSON, and knows its JSON Schema."""
+"""Parsers for the values of options. Each reads text or JSON, and knows its JSON Schema."""
 
 import math
 import re
@@ -15,7 +15,7 @@ _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNOR
 
 
 @dataclass(frozen=True)
-class Kind:
+class Parser:
     expected: str
     """Completes the sentence "it must be ..."."""
     schema: dict[str, Any]
@@ -49,7 +49,7 @@ def _parts(value: object, separator: str) -> list[object]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
-def choice(names: Collection[Any], aliases: Mapping[str, str] | None = None) -> Kind:
+def choice(names: Collection[Any], aliases: Mapping[str, str] | None = None) -> Parser:
     known = {str(name): name for name in names} | dict(aliases or {})
     textual = all(isinstance(name, str) for name in names)
 
@@ -60,16 +60,16 @@ def choice(names: Collection[Any], aliases: Mapping[str, str] | None = None) -> 
         return known[name]
 
     schema = {"type": "string" if textual else "integer", "enum": list(names)}
-    return Kind("one of " + ", ".join(map(str, names)), schema, read)
+    return Parser("one of " + ", ".join(map(str, names)), schema, read)
 
 
-def whole(low: int, high: float = math.inf) -> Kind:
+def whole(low: int, high: float = math.inf) -> Parser:
     schema = {"type": "integer", "minimum": low} | ({"maximum": high} if high < math.inf else {})
     span = f"from {low} to {high}" if high < math.inf else f"of {low} or more"
-    return Kind(f"a whole number {span}", schema, lambda value: _whole(value, low, high))
+    return Parser(f"a whole number {span}", schema, lambda value: _whole(value, low, high))
 
 
-def number(low: float = -math.inf, high: float = math.inf, *, below: float = math.inf) -> Kind:
+def number(low: float = -math.inf, high: float = math.inf, *, below: float = math.inf) -> Parser:
     def read(value: object) -> float:
         result = _number(value)
         if not low <= result <= high or result >= below:
@@ -80,15 +80,15 @@ def number(low: float = -math.inf, high: float = math.inf, *, below: float = mat
     given = {key: bound for key, bound in bounds.items() if math.isfinite(bound)}
     words = {"minimum": "at least", "maximum": "at most", "exclusiveMaximum": "below"}
     limits = " and ".join(f"{words[key]} {bound}" for key, bound in given.items())
-    return Kind(f"a number, {limits}".rstrip(", "), {"type": "number", **given}, read)
+    return Parser(f"a number, {limits}".rstrip(", "), {"type": "number", **given}, read)
 
 
-def name_or_number(names: Collection[str]) -> Kind:
+def name_or_number(names: Collection[str]) -> Parser:
     def read(value: object) -> str | float:
         name = str(value).strip().lower()
         return name if name in names else _number(value)
 
-    return Kind(", ".join(names) + " or a number", {"type": "string"}, read)
+    return Parser(", ".join(names) + " or a number", {"type": "string"}, read)
 
 
 def _region(value: object) -> Region:
@@ -103,12 +103,12 @@ def _tiles(value: object) -> Tiles:
     return Tiles(_whole(across, 1, MOST_TILES_PER_AXIS), _whole(down, 1, MOST_TILES_PER_AXIS))
 
 
-REGION = Kind(
+REGION = Parser(
     "x,y,width,height in whole pixels, none negative and the sizes at least 1, as in 10,20,300,200",
     {"type": "string"},
     _region,
 )
-TILES = Kind(
+TILES = Parser(
     f"a count such as 8, or across x down such as 8x4, each from 1 to {MOST_TILES_PER_AXIS}",
     {"type": "string"},
     _tiles,

@@ -6,12 +6,12 @@ import numpy as np
 
 from histeq.core import selection as select
 from histeq.core.arrays import Array, Mask
-from histeq.core.errors import Notice, RefusalError
+from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.scale import Scale, scale_for
 
 
 @dataclass(frozen=True)
-class Image:
+class Samples:
     shape: tuple[int, ...]
     """Frames, height, width."""
     samples: Array
@@ -26,16 +26,16 @@ class Image:
     """No pixel is visible. The selection then ignores alpha, to leave something to report."""
 
     @property
-    def notices(self) -> list[Notice]:
-        notices = []
+    def warnings(self) -> list[ResultWarning]:
+        warnings = []
         if self.transparent:
             detail = "every pixel is transparent: none is changed, and histograms ignore alpha"
-            notices.append(Notice("transparent_image", detail))
+            warnings.append(ResultWarning("transparent_image", detail))
         if self.finite is not None:
             left_out = self.finite.size - np.count_nonzero(self.finite)
             detail = f"{left_out} pixels are NaN or infinite, and are left out of the histogram"
-            notices.append(Notice("non_finite_samples", detail))
-        return notices
+            warnings.append(ResultWarning("non_finite_samples", detail))
+        return warnings
 
 
 def prepare(
@@ -45,7 +45,7 @@ def prepare(
     region: select.Region | None = None,
     mask: Array | None = None,
     nodata: float | None = None,
-) -> Image:
+) -> Samples:
     """Select from `pixels`, which like `mask` has the shape (frames, height, width, channels)."""
     shape = pixels.shape[:3]
     samples, alpha = select.split_alpha(pixels)
@@ -59,7 +59,7 @@ def prepare(
         "finite": finite,
         "not transparent": None if transparent else visible,
     }
-    selection = select.both(*criteria.values())
+    selection = select.intersect(*criteria.values())
     if selection is not None and not selection.any():
         if not transparent:
             wanted = " and ".join(name for name, met in criteria.items() if met is not None)
@@ -67,5 +67,5 @@ def prepare(
         if finite is not None and not finite.any():
             raise RefusalError("empty_selection", "nothing is selected: no pixel is finite")
         selection, data = finite, None
-    scale = scale_for(samples, select.both(finite, data), levels)
-    return Image(shape, scale.hold(samples), scale, selection, alpha, finite, data, transparent)
+    scale = scale_for(samples, select.intersect(finite, data), levels)
+    return Samples(shape, scale.hold(samples), scale, selection, alpha, finite, data, transparent)
