@@ -124,7 +124,7 @@ def pixels_of(data):
 
 def load(data, frame=None):
     """Our own reading of a file."""
-    return reading.inspect(data, frame, Limits()).load()
+    return reading.inspect(data, frame, Limits()).decode()
 
 
 def loaded(data, frame=None):

@@ -7,7 +7,7 @@ import tifffile
 from PIL import Image, ImageCms, ImageSequence
 from skimage import data
 
-from histeq.formats.common.header import Picture
+from histeq.core import image as model
 from histeq.formats.png import writer as png_writer
 from tests.formats.samples import FILM, GRAY, GRAY16, RGB, RGB16, SAMPLES, STACK
 from tests.support import (
@@ -36,7 +36,7 @@ SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 @pytest.mark.parametrize("smooth_axis", [0, 1])
 def test_our_png_in_two_other_decoders(size, channels, dtype, smooth_axis):
     pixels = (noise((*size, channels), dtype) // 99).cumsum(smooth_axis, dtype)[::-1, ::-1]
-    file = png_writer.encode(Picture(pixels[None]))
+    file = png_writer.encode(model.Image(pixels[None]))
     assert np.array_equal(np.atleast_3d(imagecodecs.png_decode(file)), pixels)
     if pixels.size < 400_000:  # pypng is pure Python.
         assert np.array_equal(np.atleast_3d(pixels_of(file)), pixels)

@@ -12,10 +12,11 @@ from histeq.api.transfer import Reply
 from histeq.core import pipeline
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning, concerning
+from histeq.core.image import Image
 from histeq.core.planes import planes_of
 from histeq.figure.layout import draw_figure
 from histeq.formats import reading
-from histeq.formats.common.header import Header, Picture, single_frame
+from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
 from histeq.formats.tiff import geotiff
 from histeq.formats.writing import WRITERS, Writer
@@ -23,17 +24,17 @@ from histeq.formats.writing import WRITERS, Writer
 
 def equalized_json(job: "Job") -> Reply:
     writer = job.writer()
-    result, picture = job.equalize(job.decode(writer, report=True), writer, report=True)
+    result, image = job.equalize(job.decode(writer, report=True), writer, report=True)
     with job.trace.timing("encode"):
-        data = job.encode(picture, writer)
+        data = job.encode(image, writer)
         return replies.equalized(result, job.options, writer, data, job.warnings)
 
 
 def equalized_file(job: "Job") -> Reply:
     writer = job.writer(file=True)
-    picture = job.equalize(job.decode(writer), writer)[1]
+    image = job.equalize(job.decode(writer), writer)[1]
     with job.trace.timing("encode"):
-        data = job.encode(picture, writer)
+        data = job.encode(image, writer)
     return replies.file(data, writer, job.submission.filename, "equalized", job.warnings)
 
 
@@ -44,7 +45,7 @@ def figure(job: "Job") -> Reply:
         applied = job.options.applied(colored=original.pixels.shape[3] > 2)
         caption = ", ".join(f"{name}={value}" for name, value in applied.items())
         drawn = draw_figure(original.pixels, result, caption, job.options.bins)
-        data = writer.encode(Picture(single_frame(drawn)), job.options.quality)
+        data = writer.encode(Image(single_frame(drawn)), job.options.quality)
     return replies.file(data, writer, job.submission.filename, "figure", job.warnings)
 
 
@@ -94,45 +95,45 @@ class Job:
             self.limits.check_matrix(2 * source.pixels, "asked for")
         return writer
 
-    def decode(self, writer: Writer | None = None, *, report: bool = False) -> Picture:
+    def decode(self, writer: Writer | None = None, *, report: bool = False) -> Image:
         contents = self.submission.images.values()
         sent = sum(len(each) if isinstance(each, bytes) else each.nbytes for each in contents)
         self.lease.take(2 * sent + footprint(self.sources, self.options, writer, report))
         with self.trace.timing("decode"):
             for role in self.sources.keys() - {"image"}:
                 with concerning(role):
-                    self.extras[role] = self.sources[role].load().pixels
+                    self.extras[role] = self.sources[role].decode().pixels
             if self.options.frame is not None and "mask" in self.extras:
                 self.extras["mask"] = _frame_of(self.extras["mask"], self.options.frame)
             source = self.sources["image"]
-            picture = source.load()
+            image = source.decode()
         self.trace.megapixels = source.pixels / 1e6
-        self.warnings += picture.warnings
-        return picture
+        self.warnings += image.warnings
+        return image
 
     def equalize(
-        self, picture: Picture, writer: Writer | None = None, *, report: bool = False
-    ) -> tuple[pipeline.Result, Picture]:
+        self, image: Image, writer: Writer | None = None, *, report: bool = False
+    ) -> tuple[pipeline.Result, Image]:
         """The core's result, and the picture with its pixels. Only the figure, which has no
         writer, looks at the original again."""
         if writer:
-            depth, warnings = writer.depth(picture, self.options.depth, self.options.levels)
+            depth, warnings = writer.depth(image, self.options.depth, self.options.levels)
             self.options = replace(self.options, depth=depth)
             self.warnings += warnings
         with self.trace.timing("equalize"):
             result = pipeline.run(
-                picture.pixels, self.options, report=report, overwrite=bool(writer), **self.extras
+                image.pixels, self.options, report=report, overwrite=bool(writer), **self.extras
             )
         self.warnings += result.warnings
-        picture, asked = replace(picture, pixels=result.pixels), self.options.nodata is not None
-        picture, warnings = geotiff.with_nodata(picture, result.nodata, asked=asked)
+        image, asked = replace(image, pixels=result.pixels), self.options.nodata is not None
+        image, warnings = geotiff.with_nodata(image, result.nodata, asked=asked)
         self.warnings += warnings
-        return result, picture
+        return result, image
 
-    def encode(self, picture: Picture, writer: Writer) -> bytes:
-        picture, warnings = writer.fit(picture)
+    def encode(self, image: Image, writer: Writer) -> bytes:
+        image, warnings = writer.fit(image)
         self.warnings += warnings
-        data = writer.encode(picture, self.options.quality)
+        data = writer.encode(image, self.options.quality)
         if writer.name == "matrix":
             self.limits.check_matrix(len(data), "asked for")
         return data

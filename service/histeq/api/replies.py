@@ -55,8 +55,8 @@ def measured(
         for name, histogram in planes.items()
     ]
     levels = next(iter(planes.values())).scale.levels
-    warnings = [warning._asdict() for warning in warnings]
-    return Reply(JSON, [_dumps(_size(shape, levels) | {"planes": described, "warnings": warnings})])
+    listed = [warning._asdict() for warning in warnings]
+    return Reply(JSON, [_dumps(_size(shape, levels) | {"planes": described, "warnings": listed})])
 
 
 def file(

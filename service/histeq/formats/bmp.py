@@ -5,13 +5,14 @@ import struct
 
 import imagecodecs
 import numpy as np
-from PIL import Image
+import PIL.Image
 
 from histeq.core.errors import ResultWarning
+from histeq.core.image import Image
 from histeq.formats.common import pillow
 from histeq.formats.common.conversions import rescaled
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.common.header import INCH, Header, Picture, resolution, single_frame
+from histeq.formats.common.header import INCH, Header, resolution, single_frame
 
 OS2_HEADER = 12
 BIT_FIELDS, ALPHA_BIT_FIELDS = 3, 6
@@ -21,17 +22,17 @@ def inspect(data: bytes) -> Header:
     (header,) = struct.unpack_from("<I", data, 14)
     width, height = struct.unpack_from("<HH" if header == OS2_HEADER else "<ii", data, 18)
 
-    def load() -> Picture:
+    def decode() -> Image:
         try:
-            image = pillow.opened(data, "BMP")
+            opened = pillow.opened(data, "BMP")
         except OSError:  # Pillow knows only the commonest orders of bit fields.
             return _decode_bit_fields(data, width, height)
-        return pillow.decode(image)
+        return pillow.decode(opened)
 
-    return Header(width, abs(height), load, "bmp", decoder_bytes=pillow.DECODER_BYTES)
+    return Header(width, abs(height), decode, "bmp", decoder_bytes=pillow.DECODER_BYTES)
 
 
-def _decode_bit_fields(data: bytes, width: int, height: int) -> Picture:
+def _decode_bit_fields(data: bytes, width: int, height: int) -> Image:
     """imagecodecs would read these too, but as if the masks were the usual ones."""
     start, header, bits, coding, across, down = struct.unpack_from("<II10xHI4xii", data, 10)
     if coding not in (BIT_FIELDS, ALPHA_BIT_FIELDS) or bits not in (16, 32):
@@ -51,17 +52,17 @@ def _decode_bit_fields(data: bytes, width: int, height: int) -> Picture:
     pixels = np.dstack(channels)[:: -1 if height > 0 else 1]
     wide = max(mask.bit_count() for mask in masks) > 8
     warnings = (ResultWarning("depth_reduced", "the BMP's channels are read at 8 bits"),) * wide
-    return Picture(
-        single_frame(pixels), resolution=resolution(across, down, INCH), warnings=warnings
-    )
+    return Image(single_frame(pixels), resolution=resolution(across, down, INCH), warnings=warnings)
 
 
-def encode(picture: Picture, quality: int) -> bytes:
-    frame, dots = picture.pixels[0], picture.resolution
+def encode(image: Image, quality: int) -> bytes:
+    frame, dots = image.pixels[0], image.resolution
     dpi = (dots.x, dots.y) if dots and dots.per_inch and max(dots) < 1e7 else (0, 0)
     if frame.shape[2] % 2:
         out = io.BytesIO()
-        Image.fromarray(frame[..., 0] if frame.shape[2] == 1 else frame).save(out, "BMP", dpi=dpi)
+        PIL.Image.fromarray(frame[..., 0] if frame.shape[2] == 1 else frame).save(
+            out, "BMP", dpi=dpi
+        )
         return out.getvalue()
     # Pillow writes alpha under a header that tells readers to ignore it.
     rgba = frame if frame.shape[2] == 4 else frame[..., [0, 0, 0, 1]]

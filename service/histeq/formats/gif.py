@@ -4,9 +4,10 @@ import struct
 from collections.abc import Iterator
 from dataclasses import replace
 
+from histeq.core.image import Image
 from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError
-from histeq.formats.common.header import Header, Picture
+from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 
 IMAGE, EXTENSION, TRAILER = b",", b"!", b";"
@@ -19,17 +20,17 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     frames = frame_range(frame, len(corners))
     width, height = map(max, zip(struct.unpack_from("<HH", data, 6), *corners, strict=True))
 
-    def load() -> Picture:
-        image = pillow.opened(data, "GIF")
+    def decode() -> Image:
+        opened = pillow.opened(data, "GIF")
         # GIF counts the repeats after the first run, and without that count it runs once.
-        repeats = image.info.get("loop")
+        repeats = opened.info.get("loop")
         plays = 1 if repeats is None else repeats and repeats + 1
-        return replace(pillow.decode(image, frames), plays=plays)
+        return replace(pillow.decode(opened, frames), plays=plays)
 
     return Header(
         width,
         height,
-        load,
+        decode,
         frames=len(frames),
         passed_frames=frames.start,
         decoder_bytes=pillow.DECODER_BYTES,

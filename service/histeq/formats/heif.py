@@ -13,6 +13,7 @@ import numpy as np
 import pi_heif
 
 from histeq.core.errors import ResultWarning
+from histeq.core.image import Image
 from histeq.formats.common import pillow
 from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import (
@@ -22,7 +23,7 @@ from histeq.formats.common.conversions import (
     straight_alpha,
     turned,
 )
-from histeq.formats.common.header import Header, Picture, pages_dropped, single_frame, unsigned
+from histeq.formats.common.header import Header, pages_dropped, single_frame, unsigned
 from histeq.formats.common.limits import Limits, frame_range
 
 # ITU-T H.273 primaries that pass for sRGB: BT.709, unspecified, and the two of BT.601.
@@ -37,22 +38,22 @@ def inspect_heic(data: bytes) -> Header:
     bands, bits = file.mode.partition(";")[0], file.info["bit_depth"]
     extra = len(file) > 1 or file.info.get("aux") or file.info.get("depth_images")
 
-    def load() -> Picture:
+    def decode() -> Image:
         pixels = single_frame(np.asarray(file))  # libheif has turned it upright.
         if bits > 8:
             pixels = rescaled(pixels, 2**bits - 1, np.uint16)
-        picture = Picture(
+        image = Image(
             straight_alpha(pixels) if file.premultiplied_alpha else pixels,
             profile=file.info.get("icc_profile") or None,
             warnings=(pages_dropped("further images or maps"),) if extra else (),
         )
-        return _noting_color_space(picture, meta)
+        return _noting_color_space(image, meta)
 
     width, height = file.size
     return Header(
         width,
         height,
-        load,
+        decode,
         "png" if file.has_alpha else "jpeg",
         channels=len(bands),
         dtype=unsigned(bits),
@@ -63,27 +64,27 @@ def inspect_heic(data: bytes) -> Header:
 def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Header:
     boxes = read_boxes(data)
     meta = boxes.get(b"meta") or boxes[b"moov"]
-    image = pillow.opened(data, "AVIF")
-    total = len(limits.listed(range(getattr(image, "n_frames", 1))))
+    opened = pillow.opened(data, "AVIF")
+    total = len(limits.listed(range(getattr(opened, "n_frames", 1))))
     frames = frame_range(frame, total)
     configuration = _AV1_CONFIGURATION.search(meta)
     flags = configuration[1][0] if configuration else 0
     bits = 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
 
-    def load() -> Picture:
-        picture = pillow.decode(image, frames)
+    def decode() -> Image:
+        image = pillow.decode(opened, frames)
         if bits > 8:  # Pillow gives the metadata, but only 8 of the bits.
             deep = imagecodecs.avif_decode(data, None if len(frames) > 1 else frames.start)
-            deep = deep.reshape(len(frames), image.height, image.width, -1)
-            deep = turned(deep, read_exif(image.info.get("exif")).get(ORIENTATION_TAG))
-            picture = replace(picture, pixels=rescaled(deep, 2**bits - 1, np.uint16))
-        return _noting_color_space(picture, meta)
+            deep = deep.reshape(len(frames), opened.height, opened.width, -1)
+            deep = turned(deep, read_exif(opened.info.get("exif")).get(ORIENTATION_TAG))
+            image = replace(image, pixels=rescaled(deep, 2**bits - 1, np.uint16))
+        return _noting_color_space(image, meta)
 
     return Header(
-        image.width,
-        image.height,
-        load,
-        "png" if image.has_transparency_data or len(frames) > 1 else "jpeg",
+        opened.width,
+        opened.height,
+        decode,
+        "png" if opened.has_transparency_data or len(frames) > 1 else "jpeg",
         frames=len(frames),
         passed_frames=frames.start,
         dtype=unsigned(bits),
@@ -91,11 +92,11 @@ def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Header:
     )
 
 
-def _noting_color_space(picture: Picture, meta: memoryview) -> Picture:
+def _noting_color_space(image: Image, meta: memoryview) -> Image:
     found = _PRIMARIES.search(meta)
-    if picture.profile or not found or int.from_bytes(found[1]) in ORDINARY_PRIMARIES:
-        return picture
+    if image.profile or not found or int.from_bytes(found[1]) in ORDINARY_PRIMARIES:
+        return image
     warning = ResultWarning(
         "profile_dropped", "the file's wide-gamut or HDR colour space is not kept"
     )
-    return replace(picture, warnings=(*picture.warnings, warning))
+    return replace(image, warnings=(*image.warnings, warning))

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import imagecodecs
 import numpy as np
 
+from histeq.core.image import Image
 from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import from_bits, from_cmyk
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.common.header import Header, Picture, single_frame, unsigned
+from histeq.formats.common.header import Header, single_frame, unsigned
 
 CODESTREAM, END_OF_CODESTREAM = b"\xff\x4f\xff\x51", b"\xff\xd9"
 ICC_METHODS, CMYK = (b"\2", b"\3"), 12
@@ -40,20 +41,20 @@ def inspect(data: bytes) -> Header:
     header = {} if data.startswith(CODESTREAM) else read_boxes(read_boxes(data)[b"jp2h"])
     color, indexed = bytes(header.get(b"colr", b"")), b"pclr" in header
 
-    def load() -> Picture:
+    def decode() -> Image:
         pixels = single_frame(imagecodecs.jpeg2k_decode(data, planar=False))
-        picture = Picture(
+        image = Image(
             pixels if indexed else from_bits(pixels, size.bits),
             profile=color[3:] if color[:1] in ICC_METHODS else None,
         )
-        space = picture.profile[16:20] if picture.profile else int.from_bytes(color[3:7])
-        return from_cmyk(picture) if space in (CMYK, b"CMYK") else picture
+        space = image.profile[16:20] if image.profile else int.from_bytes(color[3:7])
+        return from_cmyk(image) if space in (CMYK, b"CMYK") else image
 
     channels, dtype = 4 if indexed else size.channels, unsigned(size.bits)
     return Header(
         size.width,
         size.height,
-        load,
+        decode,
         channels=channels,
         dtype=np.dtype(f"i{dtype.itemsize}") if size.signed else dtype,
         decoder_bytes=DECODER_BYTES_PER_SAMPLE * channels,

@@ -6,9 +6,10 @@ import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
+from histeq.core.image import Image
 from histeq.formats.common.conversions import rescaled
 from histeq.formats.common.damage import CUT_SHORT, DamageError
-from histeq.formats.common.header import Header, Picture, pages_dropped, unsigned
+from histeq.formats.common.header import Header, pages_dropped, unsigned
 
 _NUMBER = re.compile(rb"(?:\s|#[^\r\n]*+)++(\d{1,10})(?:#[^\r\n]*+)?(?=\s)")
 _COMMENT = re.compile(rb"#[^\r\n]*")
@@ -27,7 +28,7 @@ def inspect(data: bytes) -> Header:
         raise DamageError(f"its maximum value is {highest}, not 1 to 65535")
     dtype, count = unsigned(highest.bit_length()), width * height * channels
 
-    def load() -> Picture:
+    def decode() -> Image:
         if kind <= 3:
             samples, more = _text(data[start:], count, bitmap)
         else:
@@ -40,10 +41,10 @@ def inspect(data: bytes) -> Header:
         if highest < 255:
             samples = rescaled(samples, highest, np.uint8)
         warnings = (pages_dropped("further images"),) * more + (UNFINISHED,) * unfinished
-        return Picture(samples.reshape(1, height, width, channels), warnings=warnings)
+        return Image(samples.reshape(1, height, width, channels), warnings=warnings)
 
     scratch = 16 * channels if kind <= 3 else 0
-    return Header(width, height, load, channels=channels, dtype=dtype, decoder_bytes=scratch)
+    return Header(width, height, decode, channels=channels, dtype=dtype, decoder_bytes=scratch)
 
 
 def _header(data: bytes, count: int) -> tuple[list[int], int]:

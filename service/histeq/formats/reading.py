@@ -7,9 +7,10 @@ from typing import TypeAlias
 
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
+from histeq.core.image import Image
 from histeq.formats import bmp, gif, heif, jpeg2000, netpbm, webp
 from histeq.formats.common.damage import DamageError, blaming_the_file
-from histeq.formats.common.header import Header, Picture
+from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.dicom import reader as dicom
 from histeq.formats.jpeg import reader as jpeg
@@ -93,20 +94,20 @@ def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Header
             source = reader.inspect(content, frame, limits)
             if min(source.width, source.height) < 1:
                 raise DamageError("its header gives it no pixels")
-        source = replace(source, load=_guarded(source.load, reader.name))
+        source = replace(source, decode=_guarded(source.decode, reader.name))
     else:
         raise _unreadable(content)
     limits.check_size(source.width, source.height, source.frames + source.passed_frames)
     return source
 
 
-def _guarded(load: Callable[[], Picture], name: str) -> Callable[[], Picture]:
-    def guarded() -> Picture:
+def _guarded(decode: Callable[[], Image], name: str) -> Callable[[], Image]:
+    def guarded() -> Image:
         with blaming_the_file(name):
-            picture = load()
-            if picture.pixels.ndim != 4 or picture.pixels.shape[3] > 4 or not picture.pixels.size:
+            image = decode()
+            if image.pixels.ndim != 4 or image.pixels.shape[3] > 4 or not image.pixels.size:
                 raise DamageError("its data does not fit its header")
-        return picture
+        return image
 
     return guarded
 

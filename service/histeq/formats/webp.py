@@ -3,16 +3,22 @@
 import io
 import struct
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from PIL import Image
+import PIL.Image
 
+from histeq.core.image import Extras, Image
 from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError
-from histeq.formats.common.header import Header, Picture
+from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 
 FRAME_HEADER = 16
+
+
+@dataclass(frozen=True)
+class WebpExtras(Extras):
+    lossless: bool
 
 
 def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
@@ -24,13 +30,13 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         raise DamageError("it has no frame")
     frames = frame_range(frame, len(codings))
 
-    def load() -> Picture:
-        picture = pillow.decode(pillow.opened(data, "WEBP"), frames)
-        return replace(picture, lossless_webp=b"VP8 " not in codings)
+    def decode() -> Image:
+        image = pillow.decode(pillow.opened(data, "WEBP"), frames)
+        return replace(image, extras=WebpExtras(lossless=b"VP8 " not in codings))
 
     return Header(
         *size(data),
-        load,
+        decode,
         "webp",
         frames=len(frames),
         passed_frames=frames.start,
@@ -58,21 +64,23 @@ def _chunks(data: bytes, end: int) -> Iterator[bytes]:
         at += 8 + (FRAME_HEADER if kind == b"ANMF" else length + length % 2)
 
 
-def encode(picture: Picture, quality: int) -> bytes:
+def encode(image: Image, quality: int) -> bytes:
     first, *others = (
-        Image.fromarray(frame[..., 0] if frame.shape[2] == 1 else frame) for frame in picture.pixels
+        PIL.Image.fromarray(frame[..., 0] if frame.shape[2] == 1 else frame)
+        for frame in image.pixels
     )
+    lossless = isinstance(image.extras, WebpExtras) and image.extras.lossless
     out = io.BytesIO()
     first.save(
         out,
         "WEBP",
-        lossless=picture.lossless_webp,
-        quality=25 if picture.lossless_webp else quality,  # Without loss, this is the effort.
+        lossless=lossless,
+        quality=25 if lossless else quality,  # Without loss, this is the effort.
         exact=True,
-        icc_profile=picture.profile,
+        icc_profile=image.profile,
         save_all=bool(others),
         append_images=others,
-        duration=[round(duration) for duration in picture.durations] or 0,
-        loop=min(picture.plays, 0xFFFF),
+        duration=[round(duration) for duration in image.durations] or 0,
+        loop=min(image.plays, 0xFFFF),
     )
     return out.getvalue()

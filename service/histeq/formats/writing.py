@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from histeq.core.errors import RefusalError, ResultWarning
+from histeq.core.image import Image
 from histeq.formats import bmp, webp
 from histeq.formats.common.conversions import on_white
-from histeq.formats.common.header import Header, Picture
+from histeq.formats.common.header import Header
 from histeq.formats.jpeg import writer as jpeg
 from histeq.formats.matrix import json_rows
 from histeq.formats.png import writer as png_writer
@@ -20,7 +21,7 @@ DEFAULT_DURATION = 100
 class Writer:
     name: str
     media_type: str
-    encode: Callable[[Picture, int], bytes]
+    encode: Callable[[Image, int], bytes]
     """From a picture that fits the format, and a quality."""
     encoder_bytes: int = 0
     """Memory per pixel of one frame that the codec needs besides its input and output."""
@@ -52,44 +53,42 @@ class Writer:
             )
 
     def depth(
-        self, picture: Picture, asked: int | None, levels: int | None
+        self, image: Image, asked: int | None, levels: int | None
     ) -> tuple[int | None, list[ResultWarning]]:
         """The depth to equalize to, so that the result is rounded only once."""
-        deep = picture.pixels.dtype != "uint8" or (levels or 0) > 256
+        deep = image.pixels.dtype != "uint8" or (levels or 0) > 256
         if not self.deep and (asked == 16 or (asked is None and deep)):
             detail = f"{self.name} holds 8 bits, so the result is scaled to them; png holds 16"
             return 8, [ResultWarning("depth_reduced", detail)]
-        if asked is None and picture.pixels.dtype.kind == "f" and not self.fractional:
+        if asked is None and image.pixels.dtype.kind == "f" and not self.fractional:
             detail = f"{self.name} holds no fractions, so the result has 16 bits; tiff holds them"
             return 16, [ResultWarning("depth_reduced", detail)]
         return asked, []
 
-    def fit(self, picture: Picture) -> tuple[Picture, list[ResultWarning]]:
+    def fit(self, image: Image) -> tuple[Image, list[ResultWarning]]:
         """The picture without what the format cannot hold, and a warning for each loss."""
-        warnings, (frames, _, _, channels) = [], picture.pixels.shape
+        warnings, (frames, _, _, channels) = [], image.pixels.shape
         if channels % 2 == 0 and not self.alpha:
-            picture = replace(picture, pixels=on_white(picture.pixels))
+            image = replace(image, pixels=on_white(image.pixels))
             warnings.append(
                 ResultWarning("alpha_dropped", f"{self.name} has no alpha; white is behind")
             )
         space = b"RGB " if channels > 2 or not self.gray else b"GRAY"
-        if (profile := picture.profile) and (
+        if (profile := image.profile) and (
             profile[16:20] != space or len(profile) > self.largest_profile
         ):
-            picture = replace(picture, profile=None)
+            image = replace(image, profile=None)
             detail = f"the ICC profile does not fit this {self.name} result"
             warnings.append(ResultWarning("profile_dropped", detail))
-        if picture.geotags and self.name != "tiff":
-            warnings.append(
-                ResultWarning("georeference_dropped", "only tiff keeps the GeoTIFF tags")
-            )
-        if picture.durations and not self.timing:
+        if image.extras and self.name != "tiff":
+            warnings += image.extras.losses()
+        if image.durations and not self.timing:
             warnings.append(
                 ResultWarning("timing_dropped", f"{self.name} keeps the frames, not their times")
             )
-        if frames > 1 and not picture.durations:
-            picture = replace(picture, durations=(DEFAULT_DURATION,) * frames)
-        return picture, warnings
+        if frames > 1 and not image.durations:
+            image = replace(image, durations=(DEFAULT_DURATION,) * frames)
+        return image, warnings
 
 
 WRITERS = {

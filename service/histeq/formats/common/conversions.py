@@ -5,24 +5,24 @@ from dataclasses import replace
 
 import imagecodecs
 import numpy as np
-from PIL import Image
+import PIL.Image
 
 from histeq.core.arrays import Array, blocks, blockwise, rounded
 from histeq.core.errors import ResultWarning
+from histeq.core.image import Image
 from histeq.core.scale import full_scale
-from histeq.formats.common.header import Picture
 
 ORIENTATION_TAG = 274
 
 
-def read_exif(data: bytes | None) -> Image.Exif:
+def read_exif(data: bytes | None) -> PIL.Image.Exif:
     """The first directory of an EXIF block. Viewers ignore a broken one, and so do we."""
-    exif = Image.Exif()
+    exif = PIL.Image.Exif()
     try:
         exif.load(data or b"")
         exif.get(ORIENTATION_TAG)
     except Exception:
-        return Image.Exif()
+        return PIL.Image.Exif()
     return exif
 
 
@@ -44,11 +44,11 @@ def turned(pixels: Array, orientation: object) -> Array:
     return out
 
 
-def upright(picture: Picture, orientation: object) -> Picture:
-    resolution = picture.resolution
+def upright(image: Image, orientation: object) -> Image:
+    resolution = image.resolution
     if resolution and orientation in (5, 6, 7, 8):
         resolution = resolution._replace(x=resolution.y, y=resolution.x)
-    return replace(picture, pixels=turned(picture.pixels, orientation), resolution=resolution)
+    return replace(image, pixels=turned(image.pixels, orientation), resolution=resolution)
 
 
 def rescaled(samples: Array, highest: int, dtype: type[np.unsignedinteger]) -> Array:
@@ -98,15 +98,15 @@ def on_white(pixels: Array) -> Array:
     return blockwise(flatten, np.uint8, flat[:, :-1], flat[:, -1:]).reshape(*pixels.shape[:3], -1)
 
 
-def from_cmyk(picture: Picture) -> Picture:
+def from_cmyk(image: Image) -> Image:
     """Inks, where 0 is none, as sRGB: through the profile if there is a usable one."""
-    inks, alpha = picture.pixels[..., :4], picture.pixels[..., 4:]
+    inks, alpha = image.pixels[..., :4], image.pixels[..., 4:]
     rgb, how = None, "through its profile"
-    if picture.profile and picture.profile[16:20] == b"CMYK":
+    if image.profile and image.profile[16:20] == b"CMYK":
         with contextlib.suppress(imagecodecs.CmsError):
             rgb = imagecodecs.cms_transform(
                 np.ascontiguousarray(inks.reshape(-1, *inks.shape[2:])),
-                picture.profile,
+                image.profile,
                 imagecodecs.cms_profile("srgb"),
                 colorspace="cmyk",
                 outcolorspace="rgb",
@@ -121,8 +121,8 @@ def from_cmyk(picture: Picture) -> Picture:
         )
     rgb = rgb.reshape(*inks.shape[:3], 3)
     return replace(
-        picture,
+        image,
         pixels=np.concatenate([rgb, alpha], axis=-1) if alpha.size else rgb,
         profile=None,
-        warnings=(*picture.warnings, ResultWarning("color_converted", f"CMYK became sRGB {how}")),
+        warnings=(*image.warnings, ResultWarning("color_converted", f"CMYK became sRGB {how}")),
     )

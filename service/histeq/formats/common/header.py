@@ -1,24 +1,18 @@
-"""What every reader gives and every writer takes."""
+"""What a reader knows of a file before it decodes any pixel."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
+from histeq.core.image import Image, Resolution
 
 INCH = 0.0254  # In metres.
 # The resolution units of TIFF and EXIF, and how many of each make an inch.
 TIFF_UNITS = {2: 1.0, 3: 2.54}
-
-
-class Resolution(NamedTuple):
-    x: float
-    y: float
-    per_inch: bool = True
-    """If not, the file names no unit."""
 
 
 def resolution(x: float, y: float, units_per_inch: float | None) -> Resolution | None:
@@ -29,33 +23,12 @@ def resolution(x: float, y: float, units_per_inch: float | None) -> Resolution |
 
 
 @dataclass(frozen=True)
-class Picture:
-    pixels: Array
-    """(frames, height, width, channels): gray or RGB, perhaps with straight alpha."""
-    profile: bytes | None = None
-    resolution: Resolution | None = None
-    durations: tuple[float, ...] = ()
-    """Milliseconds for each frame of an animation."""
-    plays: int = 0
-    """How often an animation runs. 0 is forever."""
-    warnings: tuple[ResultWarning, ...] = ()
-
-    # What only the format that it came from can use again:
-    png_color: tuple[tuple[bytes, bytes], ...] = ()
-    geotags: dict[int, tuple[int, int, Any]] = field(default_factory=dict)
-    """GeoTIFF tags by number, each with its type, count and value."""
-    lossless_webp: bool = False
-    bracketed_gray: bool = False
-    """A matrix wrote its gray pixels as [v]."""
-
-
-@dataclass(frozen=True)
 class Header:
     """An image of which only the header has been read."""
 
     width: int
     height: int
-    load: Callable[[], Picture]
+    decode: Callable[[], Image]
     reply_format: str = "png"
     frames: int = 1
     passed_frames: int = 0

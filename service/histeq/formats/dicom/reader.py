@@ -14,9 +14,10 @@ from pydicom.pixels.utils import get_expected_length
 
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
+from histeq.core.image import Image
 from histeq.formats.common.conversions import from_bits
 from histeq.formats.common.damage import DamageError, unsupported
-from histeq.formats.common.header import Header, Picture, pages_dropped
+from histeq.formats.common.header import Header, pages_dropped
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.dicom import codecs
 
@@ -45,7 +46,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     if channels not in (1, 3):
         raise unsupported(f"this DICOM image has {channels} samples a pixel; 1 or 3 are read")
 
-    def load() -> Picture:
+    def decode() -> Image:
         plugin = codecs.LABEL if codecs.is_available(syntax) else ""
         decoder, stack = get_decoder(syntax), []
         for pixels, _ in decoder.iter_array(
@@ -54,13 +55,13 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
             stack.append(np.atleast_3d(_as_shown(pixels, dataset)))
             if len(stack) == len(frames):
                 durations, warnings = _durations(dataset, len(frames)), _surplus(dataset, total)
-                return Picture(np.stack(stack), durations=durations, warnings=warnings)
+                return Image(np.stack(stack), durations=durations, warnings=warnings)
         raise DamageError(f"it has {len(stack)} of its {len(frames)} frames")
 
     return Header(
         int(dataset.Columns),
         int(dataset.Rows),
-        load,
+        decode,
         frames=len(frames),
         channels=channels,
         dtype=np.dtype(np.uint16) if indexed else dtype,

@@ -8,13 +8,12 @@ import simplejpeg
 
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
+from histeq.core.image import Image, Resolution
 from histeq.formats.common.conversions import ORIENTATION_TAG, from_cmyk, upright
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.header import (
     TIFF_UNITS,
     Header,
-    Picture,
-    Resolution,
     pages_dropped,
     resolution,
     single_frame,
@@ -52,13 +51,13 @@ def inspect(data: bytes) -> Header:
     )
 
 
-def _load(data: bytes, layout: Layout) -> Picture:
+def _load(data: bytes, layout: Layout) -> Image:
     pixels, warnings = _decode(data, layout)
-    picture = _described(single_frame(pixels), layout, warnings)
+    image = _described(single_frame(pixels), layout, warnings)
     if len(layout.components) != 4:
-        return picture
+        return image
     # Adobe's programs store the inks inverted, and libjpeg's other users have followed them.
-    return from_cmyk(replace(picture, pixels=(2**layout.bits - 1) - picture.pixels))
+    return from_cmyk(replace(image, pixels=(2**layout.bits - 1) - image.pixels))
 
 
 def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[ResultWarning, ...]]:
@@ -80,11 +79,11 @@ def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[ResultWarning, ..
     return pixels, warnings
 
 
-def _described(pixels: Array, layout: Layout, warnings: tuple[ResultWarning, ...]) -> Picture:
+def _described(pixels: Array, layout: Layout, warnings: tuple[ResultWarning, ...]) -> Image:
     if layout.more_pictures:
         warnings += (pages_dropped("a gain map, a preview or a second view"),)
-    picture = Picture(pixels, layout.profile, _resolution(layout), warnings=warnings)
-    return upright(picture, layout.exif.get(ORIENTATION_TAG))
+    image = Image(pixels, profile=layout.profile, resolution=_resolution(layout), warnings=warnings)
+    return upright(image, layout.exif.get(ORIENTATION_TAG))
 
 
 def _resolution(layout: Layout) -> Resolution | None:

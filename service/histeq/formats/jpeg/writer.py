@@ -5,26 +5,23 @@ import struct
 import numpy as np
 import simplejpeg
 
-from histeq.formats.common.header import (
-    Picture,
-    Resolution,
-)
+from histeq.core.image import Image, Resolution
 from histeq.formats.jpeg import segments
 
 LARGEST_PROFILE = 255 * 65519
 
 
-def encode(picture: Picture, quality: int) -> bytes:
-    frame = np.ascontiguousarray(picture.pixels[0])
+def encode(image: Image, quality: int) -> bytes:
+    frame = np.ascontiguousarray(image.pixels[0])
     if frame.shape[2] == 1:
         data = simplejpeg.encode_jpeg(frame, quality, "GRAY", "Gray")
     else:
         data = simplejpeg.encode_jpeg(frame, quality, "RGB", "420")
-    dots = picture.resolution
+    dots = image.resolution
     if not (dots and all(1 <= round(each) <= 0xFFFF for each in dots[:2])):
         dots = Resolution(1, 1, per_inch=False)
     jfif = struct.pack(">5s3B2H2x", b"JFIF", 1, 1, dots.per_inch, round(dots.x), round(dots.y))
     head = [data[:2], segments.segment(segments.JFIF, jfif)]
     after_jfif = 4 + int.from_bytes(data[4:6])
-    profile = segments.profile_segments(picture.profile or b"")
+    profile = segments.profile_segments(image.profile or b"")
     return b"".join([*head, *profile, memoryview(data)[after_jfif:]])

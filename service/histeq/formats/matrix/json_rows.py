@@ -5,6 +5,7 @@ import json
 import math
 import re
 from array import array
+from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NoReturn
 
@@ -13,8 +14,9 @@ import orjson
 
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
+from histeq.core.image import Extras, Image
 from histeq.core.scale import narrowed
-from histeq.formats.common.header import Header, Picture, single_frame
+from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
 
 # Rows are parsed a piece at a time, so that Python objects never exist for the whole matrix
@@ -24,6 +26,12 @@ SPACE = re.compile(r"[ \t\r\n]*")
 _OPENING = re.compile(r"(?:\[[ \t\r\n]*){1,4}")
 _ROW_END = {2: re.compile(r"\](?=\s*,)"), 3: re.compile(r"\]\s*\](?=\s*,)")}
 _DECODER = json.JSONDecoder(parse_int=lambda digits: int(digits) if len(digits) < 99 else math.inf)
+
+
+@dataclass(frozen=True)
+class MatrixExtras(Extras):
+    bracketed_gray: bool
+    """Gray pixels were written as [v]."""
 
 
 def scan(text: str, start: int, limits: Limits) -> tuple[Array, int]:
@@ -151,15 +159,18 @@ def skip_space(text: str, at: int) -> int:
 
 
 def inspect(numbers: Array) -> Header:
-    picture = Picture(single_frame(numbers), bracketed_gray=numbers.shape[2:] == (1,))
-    _, height, width, channels = picture.pixels.shape
-    return Header(width, height, lambda: picture, "matrix", channels=channels, dtype=numbers.dtype)
+    image = Image(
+        single_frame(numbers), untyped=True, extras=MatrixExtras(numbers.shape[2:] == (1,))
+    )
+    _, height, width, channels = image.pixels.shape
+    return Header(width, height, lambda: image, "matrix", channels=channels, dtype=numbers.dtype)
 
 
-def encode(picture: Picture, quality: int) -> bytes:
+def encode(image: Image, quality: int) -> bytes:
     """NaN, which JSON lacks, is written as null."""
-    frame = picture.pixels[0]
-    bare = frame.shape[2] == 1 and not picture.bracketed_gray
+    frame = image.pixels[0]
+    bracketed = isinstance(image.extras, MatrixExtras) and image.extras.bracketed_gray
+    bare = frame.shape[2] == 1 and not bracketed
     rows = np.ascontiguousarray(frame[..., 0] if bare else frame)
     step = max(4 * PIECE // frame[0].size, 1)
     pieces = (

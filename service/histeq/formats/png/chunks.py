@@ -2,10 +2,12 @@
 
 import struct
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from isal import isal_zlib
 
+from histeq.core.image import Extras
 from histeq.formats.common.damage import CUT_SHORT, DamageError
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -14,6 +16,11 @@ MOST_CHUNKS = 1_000_000
 SUB, UP = 1, 2  # Row filters.
 
 Bytes = bytes | bytearray | memoryview
+
+
+@dataclass(frozen=True)
+class PngExtras(Extras):
+    color_chunks: tuple[tuple[bytes, bytes], ...]
 
 
 class Header(NamedTuple):

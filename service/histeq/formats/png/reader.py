@@ -9,9 +9,10 @@ import imagecodecs
 import numpy as np
 
 from histeq.core.arrays import BLOCK, Array, blocks, rounded
+from histeq.core.image import Image
 from histeq.formats.common.conversions import ORIENTATION_TAG, read_exif, upright
 from histeq.formats.common.damage import DamageError
-from histeq.formats.common.header import INCH, Header, Picture, pages_dropped, resolution, unsigned
+from histeq.formats.common.header import INCH, Header, pages_dropped, resolution, unsigned
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.png import chunks as png
 
@@ -46,29 +47,29 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     frames = frame_range(frame, len(animation) or 1)
     channels = (3 if header.color_type == PALETTE else header.channels) + (b"tRNS" in extras)
 
-    def load() -> Picture:
+    def decode() -> Image:
         if animation:
             pixels = _play(header, animation, frames, extras)
         else:
             pixels = _decode(header, default, extras)[None]
         across, down, metric = struct.unpack(">IIB", extras.get(b"pHYs", b"").ljust(9, b"\0")[:9])
         shown = [animation[index] for index in frames] if len(frames) > 1 else []
-        picture = Picture(
+        image = Image(
             pixels,
             profile=_profile(extras.get(b"iCCP", b"")),
             resolution=resolution(across, down, INCH if metric else None),
             durations=tuple(1000 * each.delay / (each.delay_unit or 100) for each in shown),
             plays=int.from_bytes(extras.get(b"acTL", b"")[4:8]),
             warnings=(pages_dropped("a cover image"),) if animation and default.stream else (),
-            png_color=tuple((kind, extras[kind]) for kind in COLOR_CHUNKS if kind in extras),
+            extras=png.PngExtras(tuple((k, extras[k]) for k in COLOR_CHUNKS if k in extras)),
         )
-        return upright(picture, read_exif(extras.get(b"eXIf")).get(ORIENTATION_TAG))
+        return upright(image, read_exif(extras.get(b"eXIf")).get(ORIENTATION_TAG))
 
     dtype = unsigned(header.bits)
     return Header(
         header.width,
         header.height,
-        load,
+        decode,
         frames=len(frames),
         passed_frames=frames.start,
         channels=channels,

@@ -13,20 +13,21 @@ import numpy as np
 from isal import isal_zlib
 
 from histeq.core.arrays import BLOCK, Array, blocks
-from histeq.formats.common.header import INCH, Picture
+from histeq.core.image import Image
+from histeq.formats.common.header import INCH
 from histeq.formats.png import chunks as png
 
 COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 
 
-def encode(picture: Picture, quality: int = 0) -> bytes:
-    frames, height, width, channels = picture.pixels.shape
-    pieces, sequence = list(_metadata(picture)), count()
+def encode(image: Image, quality: int = 0) -> bytes:
+    frames, height, width, channels = image.pixels.shape
+    pieces, sequence = list(_metadata(image)), count()
     if frames > 1:
-        pieces += png.chunk(b"acTL", struct.pack(">II", frames, picture.plays))
-    for index, frame in enumerate(picture.pixels):
+        pieces += png.chunk(b"acTL", struct.pack(">II", frames, image.plays))
+    for index, frame in enumerate(image.pixels):
         if frames > 1:
-            delay = _delay(picture.durations[index])
+            delay = _delay(image.durations[index])
             control = struct.pack(">3I8x2H2x", next(sequence), width, height, *delay)
             pieces += png.chunk(b"fcTL", control)
         for part in filter(None, _deflated(frame)):
@@ -34,17 +35,19 @@ def encode(picture: Picture, quality: int = 0) -> bytes:
                 pieces += png.chunk(b"IDAT", part)
             else:
                 pieces += png.chunk(b"fdAT", next(sequence).to_bytes(4), part)
-    header = png.Header(width, height, 8 * picture.pixels.itemsize, COLOR_TYPES[channels])
+    header = png.Header(width, height, 8 * image.pixels.itemsize, COLOR_TYPES[channels])
     return png.assemble(header, pieces)
 
 
-def _metadata(picture: Picture) -> Iterator[png.Bytes]:
-    if picture.profile:
-        yield from png.chunk(b"iCCP", b"ICC profile\0\0", zlib.compress(picture.profile, 1))
-    for kind, content in picture.png_color:
-        if not (picture.profile and kind == b"sRGB"):  # The two exclude each other.
+def _metadata(image: Image) -> Iterator[png.Bytes]:
+    if image.profile:
+        yield from png.chunk(b"iCCP", b"ICC profile\0\0", zlib.compress(image.profile, 1))
+    for kind, content in (
+        image.extras.color_chunks if isinstance(image.extras, png.PngExtras) else ()
+    ):
+        if not (image.profile and kind == b"sRGB"):  # The two exclude each other.
             yield from png.chunk(kind, content)
-    if dots := picture.resolution:
+    if dots := image.resolution:
         across, down = (round(each / (INCH if dots.per_inch else 1)) for each in dots[:2])
         if 0 < across < 2**31 and 0 < down < 2**31:
             yield from png.chunk(b"pHYs", struct.pack(">IIB", across, down, dots.per_inch))

@@ -10,10 +10,11 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
+from histeq.core.image import Image, Resolution
 from histeq.formats.common import conversions, pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.embedded import check_embedded
-from histeq.formats.common.header import TIFF_UNITS, Header, Picture, Resolution, resolution
+from histeq.formats.common.header import TIFF_UNITS, Header, resolution
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.tiff import geotiff
 from histeq.formats.tiff.pages import frame_pages
@@ -47,24 +48,24 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     inner = frame_range(frame, len(limits.listed(range(planes)))) if planes > 1 else range(1)
     assert first.dtype is not None
 
-    def load() -> Picture:
+    def decode() -> Image:
         if planes > 1:
             shape = planes, first.imagelength, first.imagewidth, -1
             volume = file.series[0].asarray().reshape(shape)
             frames = [_expanded(volume[inner.start : inner.stop], first)]
         else:
             frames = [_decode(page, data) for page in pages]
-        picture = Picture(
+        image = Image(
             np.concatenate(frames) if frames[1:] else frames[0],
             profile=first.iccprofile if isinstance(first.iccprofile, bytes) else None,
             resolution=_resolution(first),
             warnings=warnings + _warnings(first),
-            geotags=geotiff.read_tags(first),
+            extras=geotiff.TiffExtras(geotiff.read_tags(first)),
         )
         del frames
         if first.photometric == PHOTOMETRIC.SEPARATED:
-            picture = conversions.from_cmyk(picture)
-        return conversions.upright(picture, first.tags.valueof("Orientation"))
+            image = conversions.from_cmyk(image)
+        return conversions.upright(image, first.tags.valueof("Orientation"))
 
     channels = first.samplesperpixel + 2 * (first.photometric == PHOTOMETRIC.PALETTE)
     count = len(pages) * len(inner)
@@ -74,7 +75,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     return Header(
         first.imagewidth,
         first.imagelength,
-        load,
+        decode,
         "tiff",
         frames=count,
         passed_frames=planes - len(inner),
@@ -148,13 +149,13 @@ def _decode_with_libtiff(page: TiffPage, data: bytes) -> Array:
         raise unsupported(
             f"{_name(PHOTOMETRIC, page.photometric)} TIFF is read only at 8 bits; save it as RGB"
         )
-    image = pillow.opened(data, "TIFF")
-    image.seek(page.index)
-    image.getexif().pop(conversions.ORIENTATION_TAG, None)  # Or Pillow would turn it as well.
-    if image.mode == "LAB":
+    opened = pillow.opened(data, "TIFF")
+    opened.seek(page.index)
+    opened.getexif().pop(conversions.ORIENTATION_TAG, None)  # Or Pillow would turn it as well.
+    if opened.mode == "LAB":
         profiles = ImageCms.createProfile("LAB"), ImageCms.createProfile("sRGB")
-        image = ImageCms.buildTransform(*profiles, "LAB", "RGB").apply(image)
-    return np.atleast_3d(np.asarray(image if image.mode == "L" else image.convert("RGB")))[None]
+        opened = ImageCms.buildTransform(*profiles, "LAB", "RGB").apply(opened)
+    return np.atleast_3d(np.asarray(opened if opened.mode == "L" else opened.convert("RGB")))[None]
 
 
 def _expanded(pixels: Array, page: TiffPage) -> Array:

@@ -5,13 +5,15 @@ import io
 import numpy as np
 from tifffile import TiffWriter
 
-from histeq.formats.common.header import Picture
+from histeq.core.image import Image
+from histeq.formats.tiff.geotiff import TiffExtras
 
 
-def encode(picture: Picture, quality: int) -> bytes:
-    out, channels, dots = io.BytesIO(), picture.pixels.shape[3], picture.resolution
-    with TiffWriter(out, bigtiff=picture.pixels.nbytes > 3 << 30) as file:
-        for frame in picture.pixels:
+def encode(image: Image, quality: int) -> bytes:
+    out, channels, dots = io.BytesIO(), image.pixels.shape[3], image.resolution
+    geotags = image.extras.geotags if isinstance(image.extras, TiffExtras) else {}
+    with TiffWriter(out, bigtiff=image.pixels.nbytes > 3 << 30) as file:
+        for frame in image.pixels:
             file.write(
                 frame[..., 0] if channels == 1 else np.ascontiguousarray(frame),
                 photometric="rgb" if channels >= 3 else "minisblack",
@@ -20,10 +22,10 @@ def encode(picture: Picture, quality: int) -> bytes:
                 compression="zlib",
                 compressionargs={"level": 1},
                 predictor=frame.dtype.kind == "u",
-                iccprofile=picture.profile,
+                iccprofile=image.profile,
                 resolution=dots and (dots.x, dots.y),
                 resolutionunit="inch" if dots and dots.per_inch else "none",
-                extratags=[(code, *tag, False) for code, tag in picture.geotags.items()],
+                extratags=[(code, *tag, False) for code, tag in geotags.items()],
                 metadata=None,
                 software="histeq",
                 maxworkers=1,

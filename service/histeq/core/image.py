@@ -1,0 +1,96 @@
+"""The one image type: what readers give, the core changes, and writers take."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from histeq.core.arrays import Array, Mask
+from histeq.core.errors import ResultWarning
+
+MOST_BANDS = 256
+
+
+class Layout(Enum):
+    """What an image's channels are."""
+
+    COLOR = auto()
+    """Gray, gray and alpha, RGB or RGBA, as their number says."""
+    BANDS = auto()
+    """Two or more measurements, such as a satellite's bands or a microscope's channels."""
+    BANDS_AND_ALPHA = auto()
+
+
+class Resolution(NamedTuple):
+    x: float
+    y: float
+    per_inch: bool = True
+    """If not, the file names no unit."""
+
+
+class Extras:
+    """What only the format that an image came from can use again. Each has its own subclass."""
+
+    def losses(self) -> list[ResultWarning]:
+        """What a result in another format goes without."""
+        return []
+
+
+@dataclass(frozen=True)
+class Image:
+    pixels: Array
+    """(frames, height, width, channels). Alpha is the last channel, and is not premultiplied."""
+    layout: Layout = Layout.COLOR
+    band_numbers: tuple[int, ...] = ()
+    """Each band's number in the file, from 1. Empty where they are all there, in order."""
+    bits: int | None = None
+    """How many bits of a sample are in use, where the file says that it is not all."""
+    untyped: bool = False
+    """The samples came as plain numbers, and their type is only the smallest that fits."""
+
+    nodata: float | None = None
+    """The value that marks holes. It may be NaN."""
+    nodata_per_band: bool = False
+    """As in GDAL, a sample can be a hole alone. Otherwise all of a pixel's bands must match."""
+    valid: Mask | None = None
+    """(frames, height, width): False at the holes that a mask band marks."""
+    indices: Array | None = None
+    """(frames, height, width): a map's palette indices, which `nodata` then refers to."""
+
+    profile: bytes | None = None
+    """An ICC profile."""
+    resolution: Resolution | None = None
+    durations: tuple[float, ...] = ()
+    """Milliseconds for each frame of an animation."""
+    plays: int = 0
+    """How often an animation runs. 0 is forever."""
+    extras: Extras | None = None
+    warnings: tuple[ResultWarning, ...] = ()
+
+    @property
+    def channels(self) -> int:
+        return int(self.pixels.shape[3])
+
+    @property
+    def has_alpha(self) -> bool:
+        if self.layout is Layout.COLOR:
+            return self.channels % 2 == 0
+        return self.layout is Layout.BANDS_AND_ALPHA
+
+    @property
+    def band_count(self) -> int:
+        """The channels other than alpha."""
+        return self.channels - self.has_alpha
+
+    @property
+    def is_rgb(self) -> bool:
+        return self.layout is Layout.COLOR and self.band_count == 3
+
+    @property
+    def bands(self) -> Array:
+        """The channels other than alpha, as (pixels, bands)."""
+        return self.pixels.reshape(-1, self.channels)[:, : self.band_count]
+
+    @property
+    def alpha(self) -> Array | None:
+        """Flat."""
+        return self.pixels.reshape(-1, self.channels)[:, -1] if self.has_alpha else None
