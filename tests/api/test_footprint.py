@@ -9,7 +9,7 @@ from histeq.api.footprint import footprint
 from histeq.api.options import RequestOptions
 from histeq.formats import reading
 from histeq.formats.common.limits import Limits
-from histeq.formats.writing import WRITERS
+from histeq.formats.registry import WRITERS
 from tests.formats.samples import heic
 from tests.servers import histeq
 from tests.support import IMAGE, animated, dicom, dicom_dataset, noise, ok, saved, tiff

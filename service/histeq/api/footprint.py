@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from histeq.api.options import RequestOptions
 from histeq.formats.common.header import Header
-from histeq.formats.writing import Writer
+from histeq.formats.common.writer import Writer
 from histeq.settings import MIB
 
 # Block temporaries, tables of 65,536 levels, the figure.

@@ -18,8 +18,10 @@ from histeq.figure.layout import draw_figure
 from histeq.formats import reading
 from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
+from histeq.formats.common.writer import Writer
+from histeq.formats.matrix.json_rows import MatrixWriter
+from histeq.formats.registry import WRITERS
 from histeq.formats.tiff import geotiff
-from histeq.formats.writing import WRITERS, Writer
 
 
 def equalized_json(job: "Job") -> Reply:
@@ -88,10 +90,10 @@ class Job:
         source = self.sources["image"]
         writer = WRITERS[self.options.format or source.reply_format]
         too_shallow = self.options.depth == 16 and not (writer.deep or self.options.format)
-        if too_shallow or (file and writer.name == "matrix"):
+        if too_shallow or (file and isinstance(writer, MatrixWriter)):
             writer = WRITERS["png"]
         writer.check(source)
-        if writer.name == "matrix":  # A digit and a comma for each pixel, at the least.
+        if isinstance(writer, MatrixWriter):  # A digit and a comma for each pixel, at the least.
             self.limits.check_matrix(2 * source.pixels, "asked for")
         return writer
 
@@ -134,7 +136,7 @@ class Job:
         image, warnings = writer.fit(image)
         self.warnings += warnings
         data = writer.encode(image, self.options.quality)
-        if writer.name == "matrix":
+        if isinstance(writer, MatrixWriter):
             self.limits.check_matrix(len(data), "asked for")
         return data
 

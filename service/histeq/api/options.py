@@ -6,7 +6,7 @@ from typing import Any
 from histeq.core import parsers
 from histeq.core.methods import METHODS
 from histeq.core.options import Options, option
-from histeq.formats.writing import WRITERS
+from histeq.formats.registry import WRITERS
 
 MEASURING = ("color", "levels", "region", "nodata", "frame", "bins")
 """The options that matter where nothing is changed."""

@@ -16,7 +16,8 @@ from histeq.core.pipeline import PlaneReport, Result
 from histeq.core.planes import Histogram
 from histeq.core.summary import Bins, binned, statistics
 from histeq.core.thresholds import THRESHOLDS
-from histeq.formats.writing import Writer
+from histeq.formats.common.writer import Writer
+from histeq.formats.matrix.json_rows import MatrixWriter
 
 JSON = "application/json"
 
@@ -37,7 +38,7 @@ def equalized(
         }
     )[:-1]
     # The large part is spliced in, so that it is neither escaped nor copied.
-    if writer.name == "matrix":
+    if isinstance(writer, MatrixWriter):
         return Reply(JSON, [head + b',"pixels":', data, b"}"])
     image = f',"image":{{"media_type":"{writer.media_type}","data":"'.encode()
     return Reply(JSON, [head + image, pybase64.b64encode(data), b'"}}'])
@@ -62,7 +63,7 @@ def measured(
 def file(
     data: bytes, writer: Writer, sent_as: str | None, suffix: str, warnings: list[ResultWarning]
 ) -> Reply:
-    headers = {"Content-Disposition": _disposition(sent_as, f"-{suffix}.{writer.extension}")}
+    headers = {"Content-Disposition": _disposition(sent_as, f"-{suffix}.{writer.extensions[0]}")}
     if warnings:
         headers["Histeq-Warnings"] = ", ".join(dict.fromkeys(warning.code for warning in warnings))
     return Reply(writer.media_type, [data], headers)

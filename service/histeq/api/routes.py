@@ -14,7 +14,7 @@ from histeq.api.observing import trace_of
 from histeq.api.options import MEASURING
 from histeq.api.submission import read_submission
 from histeq.api.transfer import Delivery, Reply, receive_body
-from histeq.formats.writing import WRITERS
+from histeq.formats.registry import WRITERS
 
 router = APIRouter()
 IMAGE_TYPES = [each.media_type for each in WRITERS.values() if each.media_type.startswith("image/")]

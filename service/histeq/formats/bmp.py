@@ -13,6 +13,8 @@ from histeq.formats.common import pillow
 from histeq.formats.common.conversions import rescaled
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.header import INCH, Header, resolution, single_frame
+from histeq.formats.common.reader import Reader, without_frames
+from histeq.formats.common.writer import Writer
 
 OS2_HEADER = 12
 BIT_FIELDS, ALPHA_BIT_FIELDS = 3, 6
@@ -69,3 +71,9 @@ def encode(image: Image, quality: int) -> bytes:
     data = bytearray(imagecodecs.bmp_encode(np.ascontiguousarray(rgba)))
     struct.pack_into("<ii", data, 38, *(round(each / INCH) for each in dpi))
     return bytes(data)
+
+
+READER = Reader(
+    "bmp", "BMP", rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0", without_frames(inspect)
+)
+WRITER = Writer("bmp", "image/bmp", ("bmp",), encode, encoder_bytes=8, largest_profile=0)

@@ -9,6 +9,7 @@ from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
+from histeq.formats.common.reader import Reader
 
 IMAGE, EXTENSION, TRAILER = b",", b"!", b";"
 
@@ -61,3 +62,6 @@ def _after_sub_blocks(data: bytes, at: int) -> int:
     while at < len(data) and data[at]:
         at += data[at] + 1
     return at + 1
+
+
+READER = Reader("gif", "GIF", rb"GIF8[79]a", inspect)

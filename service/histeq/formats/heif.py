@@ -25,6 +25,7 @@ from histeq.formats.common.conversions import (
 )
 from histeq.formats.common.header import Header, pages_dropped, single_frame, unsigned
 from histeq.formats.common.limits import Limits, frame_range
+from histeq.formats.common.reader import Reader, without_frames
 
 # ITU-T H.273 primaries that pass for sRGB: BT.709, unspecified, and the two of BT.601.
 ORDINARY_PRIMARIES = (1, 2, 5, 6)
@@ -100,3 +101,9 @@ def _noting_color_space(image: Image, meta: memoryview) -> Image:
         "profile_dropped", "the file's wide-gamut or HDR colour space is not kept"
     )
     return replace(image, warnings=(*image.warnings, warning))
+
+
+AVIF_READER = Reader("avif", "AVIF", rb"....ftyp(?:....){0,8}?avi[fs]", inspect_avif)
+HEIC_READER = Reader(
+    "heic", "HEIC", rb"....ftyp(?:hei[cxms]|hev[cx]|mif1|msf1)", without_frames(inspect_heic)
+)

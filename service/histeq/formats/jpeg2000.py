@@ -11,6 +11,7 @@ from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import from_bits, from_cmyk
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.header import Header, single_frame, unsigned
+from histeq.formats.common.reader import Reader, without_frames
 
 CODESTREAM, END_OF_CODESTREAM = b"\xff\x4f\xff\x51", b"\xff\xd9"
 ICC_METHODS, CMYK = (b"\2", b"\3"), 12
@@ -59,3 +60,8 @@ def inspect(data: bytes) -> Header:
         dtype=np.dtype(f"i{dtype.itemsize}") if size.signed else dtype,
         decoder_bytes=DECODER_BYTES_PER_SAMPLE * channels,
     )
+
+
+READER = Reader(
+    "jpeg2000", "JPEG 2000", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", without_frames(inspect)
+)

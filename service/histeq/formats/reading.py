@@ -2,57 +2,19 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import TypeAlias
+from dataclasses import replace
 
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
 from histeq.core.image import Image
-from histeq.formats import bmp, gif, heif, jpeg2000, netpbm, webp
 from histeq.formats.common.damage import DamageError, blaming_the_file
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.dicom import reader as dicom
-from histeq.formats.jpeg import reader as jpeg
+from histeq.formats.common.reader import Reader
 from histeq.formats.matrix import json_rows
-from histeq.formats.png import reader as png_reader
-from histeq.formats.tiff import reader as tiff_reader
+from histeq.formats.registry import READERS
 
-Inspector: TypeAlias = Callable[[bytes, int | None, Limits], Header]
 HEAD = 512
-
-
-@dataclass(frozen=True)
-class Reader:
-    name: str
-    signature: bytes
-    """A pattern for the first bytes of a file."""
-    inspect: Inspector
-
-
-def _one_frame(inspect: Callable[[bytes], Header]) -> Inspector:
-    def checked(data: bytes, frame: int | None, limits: Limits) -> Header:
-        frame_range(frame, 1)
-        return inspect(data)
-
-    return checked
-
-
-READERS = (
-    # First, because the 128 bytes before DICOM's mark may be a TIFF header.
-    Reader("DICOM", rb".{128}DICM|[\x02\x08]\0[\0-\x18]\0(?:[A-Z]{2}|.\0\0\0)", dicom.inspect),
-    Reader("PNG", rb"\x89PNG\r\n\x1a\n", png_reader.inspect),
-    Reader("JPEG", rb"\xff\xd8\xff", _one_frame(jpeg.inspect)),
-    Reader("TIFF", rb"(?:II[*+]\0|MM\0[*+])(?!....CR)", tiff_reader.inspect),
-    Reader("WebP", rb"RIFF....WEBP", webp.inspect),
-    Reader("GIF", rb"GIF8[79]a", gif.inspect),
-    Reader("BMP", rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0", _one_frame(bmp.inspect)),
-    Reader("AVIF", rb"....ftyp(?:....){0,8}?avi[fs]", heif.inspect_avif),
-    Reader("HEIC", rb"....ftyp(?:hei[cxms]|hev[cx]|mif1|msf1)", _one_frame(heif.inspect_heic)),
-    Reader("JPEG 2000", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", _one_frame(jpeg2000.inspect)),
-    Reader("PBM/PGM/PPM", rb"P[1-6][\s#]", _one_frame(netpbm.inspect)),
-)
-
 LOOKALIKES = {
     rb"%PDF": "a PDF; export the page as an image",
     rb"%!PS|\xc5\xd0\xd3\xc6": "PostScript; export it as an image",
@@ -90,11 +52,11 @@ def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Header
         frame_range(frame, 1)
         source = json_rows.inspect(content)
     elif reader := reader_for(content):
-        with blaming_the_file(reader.name):
+        with blaming_the_file(reader.title):
             source = reader.inspect(content, frame, limits)
             if min(source.width, source.height) < 1:
                 raise DamageError("its header gives it no pixels")
-        source = replace(source, decode=_guarded(source.decode, reader.name))
+        source = replace(source, decode=_guarded(source.decode, reader.title))
     else:
         raise _unreadable(content)
     limits.check_size(source.width, source.height, source.frames + source.passed_frames)
@@ -117,5 +79,5 @@ def _unreadable(data: bytes) -> RefusalError:
     return RefusalError(
         "unsupported_format",
         f"this looks like {next(looks, 'no image format that is read')}. "
-        f"Send {', '.join(each.name for each in READERS)} or a JSON matrix",
+        f"Send {', '.join(each.title for each in READERS)} or a JSON matrix",
     )

@@ -12,6 +12,8 @@ from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
+from histeq.formats.common.reader import Reader
+from histeq.formats.common.writer import Writer
 
 FRAME_HEADER = 16
 
@@ -84,3 +86,18 @@ def encode(image: Image, quality: int) -> bytes:
         loop=min(image.plays, 0xFFFF),
     )
     return out.getvalue()
+
+
+READER = Reader("webp", "WebP", rb"RIFF....WEBP", inspect)
+WRITER = Writer(
+    "webp",
+    "image/webp",
+    ("webp",),
+    encode,
+    encoder_bytes=40,
+    longest_side=16383,
+    gray=False,
+    frames=True,
+    timing=True,
+    extras=WebpExtras,
+)

@@ -19,6 +19,7 @@ from histeq.formats.common.conversions import from_bits
 from histeq.formats.common.damage import DamageError, unsupported
 from histeq.formats.common.header import Header, pages_dropped
 from histeq.formats.common.limits import Limits, frame_range
+from histeq.formats.common.reader import Reader
 from histeq.formats.dicom import codecs
 
 # pydicom's complaints quote the values of elements, which may be a patient's.
@@ -132,3 +133,8 @@ def _surplus(dataset: pydicom.FileDataset, frames: int) -> tuple[ResultWarning, 
 def _durations(dataset: pydicom.Dataset, frames: int) -> tuple[float, ...]:
     milliseconds = float(dataset.get("FrameTime") or 0)
     return (milliseconds,) * frames if frames > 1 and 0 < milliseconds < 1e6 else ()
+
+
+READER = Reader(
+    "dicom", "DICOM", rb".{128}DICM|[\x02\x08]\0[\0-\x18]\0(?:[A-Z]{2}|.\0\0\0)", inspect
+)

@@ -19,6 +19,7 @@ from histeq.formats.common.header import (
     single_frame,
     unsigned,
 )
+from histeq.formats.common.reader import Reader, without_frames
 from histeq.formats.jpeg import segments
 from histeq.formats.jpeg.segments import Layout
 
@@ -95,3 +96,6 @@ def _resolution(layout: Layout) -> Resolution | None:
         return resolution(float(exif[282]), float(exif[283]), TIFF_UNITS.get(exif.get(296, 2)))
     except Exception:  # Absent, or not numbers.
         return resolution(across, down, None)
+
+
+READER = Reader("jpeg", "JPEG", rb"\xff\xd8\xff", without_frames(inspect))

@@ -6,6 +6,7 @@ import numpy as np
 import simplejpeg
 
 from histeq.core.image import Image, Resolution
+from histeq.formats.common.writer import Writer
 from histeq.formats.jpeg import segments
 
 LARGEST_PROFILE = 255 * 65519
@@ -25,3 +26,15 @@ def encode(image: Image, quality: int) -> bytes:
     after_jfif = 4 + int.from_bytes(data[4:6])
     profile = segments.profile_segments(image.profile or b"")
     return b"".join([*head, *profile, memoryview(data)[after_jfif:]])
+
+
+WRITER = Writer(
+    "jpeg",
+    "image/jpeg",
+    ("jpg", "jpeg"),
+    encode,
+    encoder_bytes=3,
+    longest_side=65500,
+    largest_profile=LARGEST_PROFILE,
+    alpha=False,
+)

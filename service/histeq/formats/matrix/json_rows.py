@@ -18,6 +18,7 @@ from histeq.core.image import Extras, Image
 from histeq.core.scale import narrowed
 from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
+from histeq.formats.common.writer import Writer
 
 # Rows are parsed a piece at a time, so that Python objects never exist for the whole matrix
 # and the event loop gets its turns.
@@ -178,3 +179,20 @@ def encode(image: Image, quality: int) -> bytes:
         for top in range(0, len(rows), step)
     )
     return b"[%b]" % b",".join(pieces)
+
+
+class MatrixWriter(Writer):
+    """What it writes is JSON, which a reply holds as it is."""
+
+
+WRITER = MatrixWriter(
+    "matrix",
+    "application/json",
+    ("json",),
+    encode,
+    encoder_bytes=48,
+    largest_profile=0,
+    deep=True,
+    fractional=True,
+    extras=MatrixExtras,
+)

@@ -14,6 +14,7 @@ from histeq.formats.common.conversions import ORIENTATION_TAG, read_exif, uprigh
 from histeq.formats.common.damage import DamageError
 from histeq.formats.common.header import INCH, Header, pages_dropped, resolution, unsigned
 from histeq.formats.common.limits import Limits, frame_range
+from histeq.formats.common.reader import Reader
 from histeq.formats.png import chunks as png
 
 COLOR_CHUNKS = (b"cICP", b"sRGB", b"gAMA", b"cHRM")
@@ -180,3 +181,6 @@ def _over(front: Array, back: Array) -> Array:
     share = np.divide(near, near + far, out=np.ones_like(near), where=far > 0)
     color = front[..., :-1] * share + back[..., :-1] * (1 - share)
     return rounded(np.concatenate([color, near + far], axis=-1), front.dtype)
+
+
+READER = Reader("png", "PNG", png.SIGNATURE, inspect)

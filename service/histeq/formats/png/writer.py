@@ -15,6 +15,7 @@ from isal import isal_zlib
 from histeq.core.arrays import BLOCK, Array, blocks
 from histeq.core.image import Image
 from histeq.formats.common.header import INCH
+from histeq.formats.common.writer import Writer
 from histeq.formats.png import chunks as png
 
 COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
@@ -89,3 +90,15 @@ def _better_filter(frame: Array) -> int:
         for difference in (rows[:, 1:] - rows[:, :-1], rows[:, 1:] - above[:, 1:])
     )
     return png.SUB if sub < up else png.UP
+
+
+WRITER = Writer(
+    "png",
+    "image/png",
+    ("png", "apng"),
+    encode,
+    deep=True,
+    frames=True,
+    timing=True,
+    extras=png.PngExtras,
+)

@@ -16,6 +16,7 @@ from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.embedded import check_embedded
 from histeq.formats.common.header import TIFF_UNITS, Header, resolution
 from histeq.formats.common.limits import Limits, frame_range
+from histeq.formats.common.reader import Reader
 from histeq.formats.tiff import geotiff
 from histeq.formats.tiff.pages import frame_pages
 
@@ -202,3 +203,6 @@ def _resolution(page: TiffPage) -> Resolution | None:
     except (TypeError, ValueError, ZeroDivisionError):
         return None
     return resolution(across, down, TIFF_UNITS.get(page.resolutionunit))
+
+
+READER = Reader("tiff", "TIFF", rb"(?:II[*+]\0|MM\0[*+])(?!....CR)", inspect)

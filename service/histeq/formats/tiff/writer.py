@@ -6,6 +6,7 @@ import numpy as np
 from tifffile import TiffWriter
 
 from histeq.core.image import Image
+from histeq.formats.common.writer import Writer
 from histeq.formats.tiff.geotiff import TiffExtras
 
 
@@ -31,3 +32,15 @@ def encode(image: Image, quality: int) -> bytes:
                 maxworkers=1,
             )
     return out.getvalue()
+
+
+WRITER = Writer(
+    "tiff",
+    "image/tiff",
+    ("tif", "tiff"),
+    encode,
+    deep=True,
+    fractional=True,
+    frames=True,
+    extras=TiffExtras,
+)

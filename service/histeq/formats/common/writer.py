@@ -1,17 +1,12 @@
-"""The formats that are written, what each can hold, and what becomes of the rest."""
+"""What a format declares in order to be written, and what becomes of all that it cannot hold."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from histeq.core.errors import RefusalError, ResultWarning
-from histeq.core.image import Image
-from histeq.formats import bmp, webp
+from histeq.core.image import Extras, Image
 from histeq.formats.common.conversions import on_white
 from histeq.formats.common.header import Header
-from histeq.formats.jpeg import writer as jpeg
-from histeq.formats.matrix import json_rows
-from histeq.formats.png import writer as png_writer
-from histeq.formats.tiff import writer as tiff_writer
 
 # Milliseconds for a frame of a stack, which has no timing of its own.
 DEFAULT_DURATION = 100
@@ -21,6 +16,8 @@ DEFAULT_DURATION = 100
 class Writer:
     name: str
     media_type: str
+    extensions: tuple[str, ...]
+    """Of file names, the usual one first."""
     encode: Callable[[Image, int], bytes]
     """From a picture that fits the format, and a quality."""
     encoder_bytes: int = 0
@@ -33,10 +30,8 @@ class Writer:
     gray: bool = True
     frames: bool = False
     timing: bool = False
-
-    @property
-    def extension(self) -> str:
-        return {"jpeg": "jpg", "tiff": "tif"}.get(self.name, self.name)
+    extras: type[Extras] | None = None
+    """The kind that it writes again."""
 
     def check(self, source: Header) -> None:
         if source.frames > 1 and not self.frames:
@@ -80,7 +75,7 @@ class Writer:
             image = replace(image, profile=None)
             detail = f"the ICC profile does not fit this {self.name} result"
             warnings.append(ResultWarning("profile_dropped", detail))
-        if image.extras and self.name != "tiff":
+        if image.extras and type(image.extras) is not self.extras:
             warnings += image.extras.losses()
         if image.durations and not self.timing:
             warnings.append(
@@ -89,41 +84,3 @@ class Writer:
         if frames > 1 and not image.durations:
             image = replace(image, durations=(DEFAULT_DURATION,) * frames)
         return image, warnings
-
-
-WRITERS = {
-    writer.name: writer
-    for writer in (
-        Writer("png", "image/png", png_writer.encode, deep=True, frames=True, timing=True),
-        Writer(
-            "jpeg",
-            "image/jpeg",
-            jpeg.encode,
-            encoder_bytes=3,
-            longest_side=65500,
-            largest_profile=jpeg.LARGEST_PROFILE,
-            alpha=False,
-        ),
-        Writer(
-            "webp",
-            "image/webp",
-            webp.encode,
-            encoder_bytes=40,
-            longest_side=16383,
-            gray=False,
-            frames=True,
-            timing=True,
-        ),
-        Writer("tiff", "image/tiff", tiff_writer.encode, deep=True, fractional=True, frames=True),
-        Writer("bmp", "image/bmp", bmp.encode, encoder_bytes=8, largest_profile=0),
-        Writer(
-            "matrix",
-            "application/json",
-            json_rows.encode,
-            encoder_bytes=48,
-            largest_profile=0,
-            deep=True,
-            fractional=True,
-        ),
-    )
-}

@@ -1,0 +1,32 @@
+"""What a format declares in order to be read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from histeq.formats.common.header import Header
+from histeq.formats.common.limits import Limits, frame_range
+
+Inspect: TypeAlias = Callable[[bytes, int | None, Limits], Header]
+"""From a file and the wanted frame, or None for all, to its header. It decodes no pixel."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    name: str
+    """As in HISTEQ_FORMATS."""
+    title: str
+    """As in messages."""
+    signature: bytes
+    """A pattern for the first bytes of a file."""
+    inspect: Inspect
+
+
+def without_frames(inspect: Callable[[bytes], Header]) -> Inspect:
+    """For a format that holds one frame."""
+
+    def checked(data: bytes, frame: int | None, limits: Limits) -> Header:
+        frame_range(frame, 1)
+        return inspect(data)
+
+    return checked

@@ -1,0 +1,37 @@
+"""Every format. Each is declared beside its code, and listed here."""
+
+from histeq.formats import bmp, gif, heif, jpeg2000, netpbm, webp
+from histeq.formats.dicom import reader as dicom_reader
+from histeq.formats.jpeg import reader as jpeg_reader
+from histeq.formats.jpeg import writer as jpeg_writer
+from histeq.formats.matrix import json_rows
+from histeq.formats.png import reader as png_reader
+from histeq.formats.png import writer as png_writer
+from histeq.formats.tiff import reader as tiff_reader
+from histeq.formats.tiff import writer as tiff_writer
+
+READERS = (
+    dicom_reader.READER,  # First, because the 128 bytes before DICOM's mark may be a TIFF header.
+    png_reader.READER,
+    jpeg_reader.READER,
+    tiff_reader.READER,
+    webp.READER,
+    gif.READER,
+    bmp.READER,
+    heif.AVIF_READER,
+    heif.HEIC_READER,
+    jpeg2000.READER,
+    netpbm.READER,
+)
+
+WRITERS = {
+    writer.name: writer
+    for writer in (
+        png_writer.WRITER,
+        jpeg_writer.WRITER,
+        webp.WRITER,
+        tiff_writer.WRITER,
+        bmp.WRITER,
+        json_rows.WRITER,
+    )
+}
