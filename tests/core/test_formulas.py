@@ -8,7 +8,7 @@ import pytest
 from PIL import Image, ImageOps
 
 from histeq import equalize
-from histeq.core import arrays, color, library
+from histeq.core import library, loops
 from histeq.core.formulas import FORMULAS
 from histeq.core.planes import Histogram
 from histeq.core.scale import full_scale
@@ -102,15 +102,15 @@ def test_luminance_is_exact_for_every_8_bit_colour():
     green_blue = np.indices((256, 256), np.uint8).reshape(2, -1).T
     for red in range(256):
         rgb = np.column_stack([np.full(65536, red, np.uint8), green_blue])
-        assert np.array_equal(color.luminance(rgb), plain_luminance(rgb))
+        assert np.array_equal(loops.luminance(rgb), plain_luminance(rgb))
 
 
-@pytest.mark.parametrize("length", [1, 255, arrays.PAIRS_PAY_FROM + 1, 600_000, 600_001])
+@pytest.mark.parametrize("length", [1, 255, 131_073, 600_000, 600_001])
 @pytest.mark.parametrize("view", [np.s_[:], np.s_[1:], np.s_[::2], np.s_[::-1]])
-def test_pair_paths_equal_plain_numpy(length, view):
+def test_counting_and_looking_up_equal_plain_numpy(length, view):
     plane, table = noise(length + 1)[view], noise(256, seed=1)
-    assert np.array_equal(arrays.count(plane, 256), np.bincount(plane, minlength=256))
-    assert np.array_equal(arrays.look_up(table, plane), table[plane])
+    assert np.array_equal(loops.count(plane, 256), np.bincount(plane, minlength=256))
+    assert np.array_equal(loops.look_up(table, plane), table[plane])
 
 
 @pytest.mark.parametrize("view", [np.s_[::-1], np.s_[::2, 1::3], np.s_[..., ::-1]])

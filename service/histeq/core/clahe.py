@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from histeq.core.arrays import BLOCK, Array, Mask, blocks, blockwise, count, look_up
+from histeq.core.arrays import Array, Mask, blockwise
 from histeq.core.errors import RefusalError
+from histeq.core.loops import blend_tiles, count, look_up
 from histeq.core.planes import Plane
 from histeq.core.scale import Scale, fraction, full_scale
 
@@ -65,7 +66,7 @@ def _equalize_frame(
         bins, depths = _binned(frame, low, high)
     counts, tile_shape = _tile_counts(bins, selection, tiles, min(scale.levels, BINS))
     tables = _tile_tables(counts, tile_shape[0] * tile_shape[1], clip_limit, scale)
-    _interpolate(tables, tile_shape, bins, depths, out)
+    blend_tiles(tables, tile_shape, bins, depths, out)
 
 
 def _binned(frame: Array, low: float, high: float) -> tuple[Array, Array]:
@@ -143,57 +144,3 @@ def _clipped(histograms: Array, allowance: float) -> Array:
     turn, miss = np.divmod(np.arange(size), size // np.maximum(remainder, 1))
     clipped: Array = kept + share + ((miss == 0) & (turn < remainder))
     return clipped
-
-
-def _cells(length: int, tile: int) -> tuple[Array, Array]:
-    """For each pixel along an axis: how many tile centres lie before it, and how far it is on
-    the way from the last of those to the next."""
-    position = np.arange(length, dtype=np.float32) * (np.float32(1) / tile) - np.float32(0.5)
-    before = np.floor(position)
-    return before.astype(np.intp) + 1, position - before
-
-
-def _interpolate(
-    tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
-) -> None:
-    """Blend the tables of the four tile centres around each pixel, one band of rows at a time."""
-    cell_rows, downward = _cells(bins.shape[0], tile_shape[0])
-    cell_columns, rightward = _cells(bins.shape[1], tile_shape[1])
-    offsets = cell_columns * tables.shape[2]
-    tables = np.pad(tables, ((1, 1), (1, 1), (0, 0)), mode="edge")
-    for band in np.unique(cell_rows):
-        corners = _corners(tables[band : band + 2])
-        if depths is not None:
-            steps = _corners(np.diff(tables[band : band + 2], prepend=tables.dtype.type(0)))
-        first, end = cell_rows.searchsorted([band, band + 1])
-        for block in blocks(end - first, BLOCK // 2 // bins.shape[1]):
-            rows = slice(first + block.start, first + block.stop)
-            indices = bins[rows] + offsets
-            values = _blend(corners, indices, rightward, downward[rows, None])
-            if depths is not None:
-                step = _blend(steps, indices, rightward, downward[rows, None])
-                values -= step * depths[rows] / 65536
-            out[rows] = values.clip(0, 1) if out.dtype.kind == "f" else np.rint(values, out=values)
-
-
-def _corners(tables: Array) -> Array:
-    """For each cell of a band and each bin, the four surrounding tables' entries side by side."""
-    four = tables[0, :-1], tables[0, 1:], tables[1, :-1], tables[1, 1:]
-    return np.stack(four, axis=-1).reshape(-1, 4)
-
-
-def _blend(corners: Array, indices: Array, rightward: Array, downward: Array) -> Array:
-    gathered = corners.take(indices, axis=0, mode="wrap")
-    upper, upper_right, lower, lower_right = np.moveaxis(gathered, -1, 0).astype(np.float32, "C")
-    blended: Array = _mix(
-        _mix(upper, upper_right, rightward), _mix(lower, lower_right, rightward), downward
-    )
-    return blended
-
-
-def _mix(start: Array, end: Array, share: Array) -> Array:
-    """start + (end − start) × share, overwriting `end`."""
-    end -= start
-    end *= share
-    end += start
-    return end

@@ -7,8 +7,8 @@ import numpy as np
 
 from histeq.core import finishing
 from histeq.core.arrays import Array, Mask
-from histeq.core.color import relight
 from histeq.core.errors import RefusalError, ResultWarning, concerning
+from histeq.core.loops import relight
 from histeq.core.methods import METHODS
 from histeq.core.nodata import avoid, mark_nodata
 from histeq.core.options import Options
@@ -152,7 +152,7 @@ def _recombine(
     if first.name == "luminance":
         spare = overwrite and original.flags.writeable and strength == 1 and changing is None
         out = original if spare else np.empty(original.shape, scale.dtype)
-        result = relight(original, scale.fit(first.samples), mapped[0], scale, out)
+        result = relight(original, scale.fit(first.samples), mapped[0], 0, scale.top, out)
     else:
         result = np.column_stack(mapped) if mapped[1:] else mapped[0][:, None]
     result = finishing.blend(result, original, strength)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from histeq.core.arrays import BLOCK, Array, Mask, blocks, count, look_up
-from histeq.core.color import luminance
+from histeq.core.arrays import BLOCK, Array, Mask, blocks
+from histeq.core.loops import count, look_up, luminance
 from histeq.core.samples import Samples
 from histeq.core.scale import Scale
 

@@ -1,0 +1,169 @@
+"""The loops over all pixels, in NumPy."""
+
+import numpy as np
+
+from histeq.core.arrays import BLOCK, Array, Mask, blocks, rounded
+
+# ITU-R BT.601 in 16-bit fixed point, as JPEG has it. The weights sum to exactly 1.
+WEIGHTS = np.array([19595, 38470, 7471]) / 65536
+
+
+def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
+    """How often each of 0..levels-1 occurs among the selected samples of a flat plane: int64."""
+    counts = np.zeros(levels, np.int64)
+    for block in blocks(len(plane), 4 * BLOCK):
+        samples = plane[block] if selection is None else plane[block][selection[block]]
+        counts += np.bincount(samples, minlength=levels)
+    return counts
+
+
+def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
+    """`lut[plane]` for a flat plane of uint8 or uint16. A sample past the table gets its last entry.
+
+    `out` has the type of `lut`, and may be `plane` itself.
+    """
+    out = np.empty(len(plane), lut.dtype) if out is None else out
+    for block in blocks(len(plane)):
+        lut.take(plane[block], out=out[block], mode="clip")
+    return out
+
+
+def luminance(rgb: Array) -> Array:
+    """Y of (pixels, 3): (19595 R + 38470 G + 7471 B + 32768) >> 16 at 8 and 16 bits.
+
+    A matrix product is the fastest way there, and it is exact: every partial sum has at most
+    24 significant bits for 8-bit samples, which float32 holds, and 32 for 16-bit ones.
+    """
+    whole = rgb.dtype in (np.uint8, np.uint16)
+    weights = WEIGHTS.astype(np.float32 if rgb.dtype == np.uint8 else np.float64)
+    out = np.empty(len(rgb), rgb.dtype if whole else np.float64)
+    with np.errstate(invalid="ignore"):  # Infinities of both signs give NaN, and are deselected.
+        for block in blocks(len(rgb), BLOCK // 2):
+            weighted = rgb[block].astype(weights.dtype) @ weights
+            if whole:
+                weighted += 0.5
+            out[block] = weighted
+    return out
+
+
+def relight(rgb: Array, old: Array, new: Array, bottom: float, top: float, out: Array) -> Array:
+    """clip(channel + new − old, bottom, top), which changes Y of YCbCr and keeps Cb and Cr.
+
+    `rgb` and `out` are (pixels, 3), and may be the same array. `old` and `new` are flat.
+    """
+    signed = np.result_type(rgb, old, new, np.int16 if out.itemsize < 4 else np.float64)
+    scratch = np.empty((min(BLOCK, len(rgb)), 3), signed)
+    for block in blocks(len(rgb)):
+        change = np.subtract(new[block], old[block], dtype=signed)
+        total = scratch[: len(change)]
+        for channel in total.T:  # Broadcasting over an axis of three is several times slower.
+            channel[:] = change
+        total += rgb[block]
+        total.clip(signed.type(bottom), signed.type(top), out=total)
+        out[block] = rounded(total, out.dtype) if signed.kind == "f" else total
+    return out
+
+
+def relight_in_proportion(
+    rgb: Array, new: Array, black: float, dark: float, bottom: float, top: float, out: Array
+) -> Array:
+    """T + k × (channel − Y), which gives the pixel the luminance T and keeps hue and saturation.
+
+    k = min((T − bottom) / (Y − black), (top − T) / (brightest channel − Y)), with Y not rounded.
+    Where Y is less than `dark` above `black`, a k above 1 fades to 1 with the square of that
+    share, so that noise does not turn into colour.
+
+    `rgb` and `out` are (pixels, 3), and may be the same array. `new` is T, and flat.
+    """
+    real = np.result_type(rgb, out, np.float32).type
+    weights, tiny = WEIGHTS.astype(real), real(dark * 2.0**-20)
+    for block in blocks(len(rgb), BLOCK // 4):
+        channels, target = rgb[block].T.astype(real, order="C"), new[block].astype(real)
+        old = channels[0] * weights[0] + channels[1] * weights[1] + channels[2] * weights[2]
+        light = np.maximum(old - real(black), tiny)
+        gain = (target - real(bottom)) / light
+        damped = 1 + (gain - 1) * np.square(light / real(dark))
+        gain = np.where(light < real(dark), np.minimum(gain, damped), gain)
+        channels -= old
+        gain = np.minimum(gain, (real(top) - target) / np.maximum(channels.max(axis=0), tiny))
+        out[block] = rounded((target + gain * channels).clip(real(bottom), real(top)), out.dtype).T
+    return out
+
+
+def blend(new: Array, old: Array, strength: float, out: Array) -> Array:
+    """old + (new − old) × strength in float64, with halves rounded up for whole numbers.
+
+    All three have one shape and type, and `out` may be either of the others.
+    """
+    for block in blocks(len(new)):
+        out[block] = rounded(
+            old[block] + (new[block].astype(float) - old[block]) * strength, out.dtype
+        )
+    return out
+
+
+def differs(samples: Array, value: float) -> Mask:
+    """Which pixels of (pixels, bands) differ from `value` in some band."""
+    found: Mask = samples[:, 0] != value
+    for band in samples.T[1:]:
+        found |= band != value
+    return found
+
+
+def restore(out: Array, original: Array, selection: Mask) -> None:
+    """Copy the pixels that are not selected from `original` to `out`, both (pixels, bands)."""
+    np.copyto(out, original, where=~selection[:, None])
+
+
+def _cells(length: int, tile: int) -> tuple[Array, Array]:
+    """For each pixel along an axis: how many tile centres lie before it, and how far it is on
+    the way from the last of those to the next."""
+    position = np.arange(length, dtype=np.float32) * (np.float32(1) / tile) - np.float32(0.5)
+    before = np.floor(position)
+    return before.astype(np.intp) + 1, position - before
+
+
+def blend_tiles(
+    tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
+) -> None:
+    """Blend the tables of the four tile centres around each pixel, one band of rows at a time."""
+    cell_rows, downward = _cells(bins.shape[0], tile_shape[0])
+    cell_columns, rightward = _cells(bins.shape[1], tile_shape[1])
+    offsets = cell_columns * tables.shape[2]
+    tables = np.pad(tables, ((1, 1), (1, 1), (0, 0)), mode="edge")
+    for band in np.unique(cell_rows):
+        corners = _corners(tables[band : band + 2])
+        if depths is not None:
+            steps = _corners(np.diff(tables[band : band + 2], prepend=tables.dtype.type(0)))
+        first, end = cell_rows.searchsorted([band, band + 1])
+        for block in blocks(end - first, BLOCK // 2 // bins.shape[1]):
+            rows = slice(first + block.start, first + block.stop)
+            indices = bins[rows] + offsets
+            values = _blend(corners, indices, rightward, downward[rows, None])
+            if depths is not None:
+                step = _blend(steps, indices, rightward, downward[rows, None])
+                values -= step * depths[rows] / 65536
+            out[rows] = values.clip(0, 1) if out.dtype.kind == "f" else np.rint(values, out=values)
+
+
+def _corners(tables: Array) -> Array:
+    """For each cell of a band and each bin, the four surrounding tables' entries side by side."""
+    four = tables[0, :-1], tables[0, 1:], tables[1, :-1], tables[1, 1:]
+    return np.stack(four, axis=-1).reshape(-1, 4)
+
+
+def _blend(corners: Array, indices: Array, rightward: Array, downward: Array) -> Array:
+    gathered = corners.take(indices, axis=0, mode="wrap")
+    upper, upper_right, lower, lower_right = np.moveaxis(gathered, -1, 0).astype(np.float32, "C")
+    blended: Array = _mix(
+        _mix(upper, upper_right, rightward), _mix(lower, lower_right, rightward), downward
+    )
+    return blended
+
+
+def _mix(start: Array, end: Array, share: Array) -> Array:
+    """start + (end − start) × share, overwriting `end`."""
+    end -= start
+    end *= share
+    end += start
+    return end
