@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import imagecodecs
 import numpy as np
-import pi_heif
+import pillow_heif
 
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
@@ -35,7 +35,7 @@ _PRIMARIES = re.compile(rb"colrnclx(..)", re.DOTALL)
 
 def inspect_heic(data: bytes) -> Header:
     meta = read_boxes(data)[b"meta"]
-    file = pi_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
     bands, bits = file.mode.partition(";")[0], file.info["bit_depth"]
     extra = len(file) > 1 or file.info.get("aux") or file.info.get("depth_images")
 
