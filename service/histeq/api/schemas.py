@@ -63,7 +63,7 @@ class MeasuredPlane(Histogram):
     thresholds: Thresholds
 
 
-class ResultWarning(Model):
+class Notice(Model):  # Generated clients know a warning by this name.
     """Something that the result lost, or that one would not expect of it."""
 
     code: str = Field(examples=["constant_image"])
@@ -82,7 +82,7 @@ class Described(Model):
     channels: int
     frames: int
     levels: int
-    warnings: list[ResultWarning]
+    warnings: list[Notice]
 
 
 class Equalized(Described):

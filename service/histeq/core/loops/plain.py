@@ -18,7 +18,7 @@ def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
 
 
 def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
-    """`lut[plane]` for a flat plane of uint8 or uint16. A sample past the table gets its last entry.
+    """`lut[plane]` for a flat plane of uint8 or uint16. What lies past it gets its last entry.
 
     `out` has the type of `lut`, and may be `plane` itself.
     """
