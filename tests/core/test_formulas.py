@@ -9,7 +9,7 @@ from PIL import Image, ImageOps
 
 from histeq import equalize
 from histeq.core import library, loops
-from histeq.core.formulas import FORMULAS
+from histeq.core.methods.formulas import FORMULAS
 from histeq.core.planes import Histogram
 from histeq.core.scale import full_scale
 from tests.support import half_up, noise, plain_luminance, plain_table

@@ -5,9 +5,9 @@ from PIL import Image, ImageOps
 from skimage import data, exposure, filters
 
 from histeq import equalize
+from histeq.core.methods.threshold import otsu, peaks
 from histeq.core.planes import planes_of
 from histeq.core.samples import prepare
-from histeq.core.thresholds import otsu, peaks
 from tests.support import distance, noise
 
 

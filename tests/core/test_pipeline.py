@@ -6,7 +6,7 @@ from scipy.stats import rankdata
 
 from histeq import equalize
 from histeq.core.methods import METHODS
-from histeq.core.options import Options
+from histeq.core.options.options import Options
 from histeq.core.pipeline import run
 from histeq.core.planes import COLORS
 from tests.support import distance, noise, plain_luminance, plain_table

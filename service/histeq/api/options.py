@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from histeq.core import parsers
 from histeq.core.methods import METHODS
-from histeq.core.options import Options, option
+from histeq.core.options import parsers
+from histeq.core.options.options import Options, option
 from histeq.formats.registry import WRITERS
 
 MEASURING = ("color", "levels", "region", "nodata", "frame", "bins")

@@ -12,10 +12,10 @@ import pybase64
 from histeq.api.options import RequestOptions
 from histeq.api.transfer import Reply
 from histeq.core.errors import ResultWarning
+from histeq.core.methods.threshold import THRESHOLDS
 from histeq.core.pipeline import PlaneReport, Result
 from histeq.core.planes import Histogram
 from histeq.core.summary import Bins, binned, statistics
-from histeq.core.thresholds import THRESHOLDS
 from histeq.formats.common.writer import Writer
 from histeq.formats.matrix.json_rows import MatrixWriter
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
-from histeq.core.options import Options
+from histeq.core.options.options import Options
 from histeq.core.pipeline import run
 from histeq.core.scale import narrowed
 

@@ -11,7 +11,7 @@ from histeq.core.errors import RefusalError, ResultWarning, concerning
 from histeq.core.loops import relight
 from histeq.core.methods import METHODS
 from histeq.core.nodata import avoid, mark_nodata
-from histeq.core.options import Options
+from histeq.core.options.options import Options
 from histeq.core.planes import Histogram, Plane, planes_of
 from histeq.core.samples import Samples, prepare
 from histeq.core.scale import Scale

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from histeq.core.clahe import Tiles
+from histeq.core.methods.clahe import Tiles
 from histeq.core.selection import Region
 
 MOST_TILES_PER_AXIS = 256

@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import Field, dataclass, field, fields
 from typing import Any, Self
 
-from histeq.core import parsers
-from histeq.core.clahe import DEFAULT_TILES, Tiles
 from histeq.core.errors import RefusalError, quoted
-from histeq.core.formulas import FORMULAS
 from histeq.core.methods import METHODS
+from histeq.core.methods.clahe import DEFAULT_TILES, Tiles
+from histeq.core.methods.formulas import FORMULAS
+from histeq.core.methods.threshold import THRESHOLDS
+from histeq.core.options import parsers
 from histeq.core.planes import COLORS
 from histeq.core.selection import Region
-from histeq.core.thresholds import THRESHOLDS
 
 
 def option(default: Any, parser: parsers.Parser, description: str) -> Any:

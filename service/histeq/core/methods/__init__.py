@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 
 from histeq.core.arrays import Array, rounded
-from histeq.core.clahe import clahe
 from histeq.core.errors import RefusalError
-from histeq.core.formulas import FORMULAS
+from histeq.core.methods.clahe import clahe
+from histeq.core.methods.formulas import FORMULAS
+from histeq.core.methods.threshold import THRESHOLDS
 from histeq.core.planes import Histogram
 from histeq.core.scale import fraction
-from histeq.core.thresholds import THRESHOLDS
 
 
 def equalize(histogram: Histogram, *, formula: str) -> Array:

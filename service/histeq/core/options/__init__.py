@@ -1,0 +1,1 @@
+"""Options: how one is declared, how its value is read, and those of the core."""
