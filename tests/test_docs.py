@@ -44,7 +44,7 @@ def test_an_example(server, tmp_path, language, code, output):
 def test_every_public_name_is_in_the_manual():
     source = "".join(file.read_text() for file in PACKAGE.rglob("*.py"))
     names = {*STATUSES, *re.findall(r'ResultWarning\(\s*"(\w+)"', source)}
-    names |= {each.name for each in fields(RequestOptions)}
+    names |= {*RequestOptions.declared()}
     names |= {f"HISTEQ_{each.name.upper()}" for each in fields(Settings)}
     assert not names - {*re.findall(r"`(\w+)`", "".join(page.read_text() for page in PAGES))}
 

@@ -78,9 +78,7 @@ def test_fuzzed_options_on_extreme_images(client, rng):
         [],
         {},
     ]
-    kinds = {
-        name: each.metadata["parser"] for name, each in RequestOptions.__dataclass_fields__.items()
-    }
+    kinds = {name: each.parser for name, each in RequestOptions.declared().items()}
     images = []
     for dtype in map(np.dtype, ("u1", "u2", "i1", "i4", "u8", "i8", "f2", "f4", "f8")):
         limits = (np.finfo if dtype.kind == "f" else np.iinfo)(dtype)

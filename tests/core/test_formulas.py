@@ -9,8 +9,9 @@ from PIL import Image, ImageOps
 
 from histeq import equalize
 from histeq.core import library, loops
-from histeq.core.methods.formulas import FORMULAS
-from histeq.core.planes import Histogram
+from histeq.core.domain import Levels
+from histeq.core.histogram import Histogram
+from histeq.core.methods.formulas import FORMULAS, opencv
 from histeq.core.scale import full_scale
 from tests.support import half_up, noise, plain_luminance, plain_table
 
@@ -54,7 +55,8 @@ def test_counts_whose_product_with_255_passes_32_bits():
 def test_opencv_past_the_precision_of_float32(rng):
     counts = rng.integers(60_000, 90_000, 256)
     image = np.repeat(np.arange(256, dtype=np.uint8), counts)[None]
-    table = FORMULAS["opencv"](Histogram(np.arange(256), counts, full_scale(np.uint8)))
+    scale = full_scale(np.uint8)
+    table = opencv(Histogram(np.arange(256), counts, Levels(scale)), scale).entries
     assert np.array_equal(table, cv2.equalizeHist(image)[0, np.cumsum(counts) - 1])
 
 
@@ -76,7 +78,7 @@ def test_equals_pillow(rng, channels):
         assert np.array_equal(equalize(image, formula="pillow", color="channels"), expected)
 
 
-@pytest.mark.parametrize("formula", FORMULAS)
+@pytest.mark.parametrize("formula", list(map(str, FORMULAS)))
 def test_order_is_kept_and_position_is_irrelevant(rng, formula):
     for image in random_images(rng, 40):
         result = equalize(image, formula=formula).ravel()

@@ -5,14 +5,17 @@ from PIL import Image, ImageOps
 from skimage import data, exposure, filters
 
 from histeq import equalize
+from histeq.core import image as image_model
+from histeq.core.colors.channels import Channels
 from histeq.core.methods.threshold import otsu, peaks
-from histeq.core.planes import planes_of
+from histeq.core.options.options import Options
 from histeq.core.samples import prepare
 from tests.support import distance, noise
 
 
 def histogram_of(image):
-    return planes_of(prepare(image.reshape(1, 1, -1, 1)), "gray")[0].histogram
+    samples = prepare(image_model.Image(image.reshape(1, 1, -1, 1)), Options())
+    return samples.plane(Channels(), *Channels().groups(samples.image)).histogram
 
 
 def bells(rng, *shapes):

@@ -5,13 +5,21 @@ import pytest
 from scipy.stats import rankdata
 
 from histeq import equalize
-from histeq.core.methods import METHODS
+from histeq.core import methods, pipeline
+from histeq.core.colors import COLOR_MODES
+from histeq.core.image import Image
 from histeq.core.options.options import Options
-from histeq.core.pipeline import run
-from histeq.core.planes import COLORS
 from tests.support import distance, noise, plain_luminance, plain_table
 
+METHODS, COLORS = list(map(str, methods.METHODS)), list(map(str, COLOR_MODES))
 SELECTIONS = ["none", "region", "mask", "nodata", "transparent", "all of them"]
+
+
+def run(pixels, options, mask=None, reference=None, **flags):
+    mask, reference = (None if each is None else Image(each) for each in (mask, reference))
+    return pipeline.equalize(
+        Image(pixels), options, mask=mask, reference=reference, bins=65536, **flags
+    )
 
 
 def reference_for(method):
@@ -41,14 +49,14 @@ def test_everything_composes(method, color, dtype, channels, selecting):
     pixels.flags.writeable = False
     options = Options.read({"method": method, "color": color, **options}.items())
 
-    result = run(pixels, options, mask, reference_for(method), report=True)
+    result = run(pixels, options, mask, reference_for(method))
 
     original = pixels[..., :-1]
     if color == "gray" and channels == 4:
         original = plain_luminance(pixels)[..., None]
-    colors = result.pixels[..., :-1]
+    colors = result.image.pixels[..., :-1]
     assert (colors.shape, colors.dtype) == (original.shape, dtype)
-    assert np.array_equal(result.pixels[..., -1], pixels[..., -1])
+    assert np.array_equal(result.image.pixels[..., -1], pixels[..., -1])
     assert np.array_equal(colors[~selected], original[~selected])
     assert not np.array_equal(colors[selected], original[selected])
     if options.nodata is not None:
@@ -56,11 +64,11 @@ def test_everything_composes(method, color, dtype, channels, selecting):
     luminance = result.planes[0].name == "luminance"
     planes = [plain_luminance(colors)] if luminance else np.moveaxis(colors, -1, 0)
     for report, plane in zip(result.planes, planes, strict=True):
-        assert report.before.total == selected.sum()
+        assert report.before.stats.count == selected.sum()
         expected = np.bincount(plane[selected], minlength=result.levels)
         assert np.array_equal(report.after.counts, expected)
     if result.planes[0].name == "gray" and method != "clahe":
-        assert np.array_equal(result.planes[0].table[original[selected]], colors[selected])
+        assert np.array_equal(result.planes[0].lut[original[selected]], colors[selected])
 
 
 @pytest.mark.parametrize("dtype", [np.int8, np.int16, np.int32, np.uint32, np.float32, np.float64])
@@ -70,14 +78,17 @@ def test_other_sample_types_compose_too(rng, method, color, dtype):
     spread = 100 if np.dtype(dtype).itemsize < 4 else 1e6
     pixels = rng.uniform(-spread * (dtype != np.uint32), spread, (1, 20, 30, 3)).astype(dtype)
     options = Options.read([("method", method), ("color", color), ("region", "0,0,30,10")])
-    result = run(pixels, options, reference=reference_for(method), report=True)
+    result = run(pixels, options, reference=reference_for(method))
     untouched = equalize(pixels, strength=0, color=color)
-    assert result.pixels.dtype == (dtype if np.dtype(dtype).kind == "f" else np.uint16)
+    assert result.image.pixels.dtype == (dtype if np.dtype(dtype).kind == "f" else np.uint16)
     assert (
-        0 <= result.pixels.min() < result.pixels.max() <= (1 if pixels.dtype.kind == "f" else 65535)
+        0
+        <= result.image.pixels.min()
+        < result.image.pixels.max()
+        <= (1 if pixels.dtype.kind == "f" else 65535)
     )
-    assert np.array_equal(result.pixels[:, 10:], untouched[:, 10:])
-    assert {plane.after.total for plane in result.planes} == {300}
+    assert np.array_equal(result.image.pixels[:, 10:], untouched[:, 10:])
+    assert {plane.after.stats.count for plane in result.planes} == {300}
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -171,4 +182,4 @@ def test_no_method_copies_the_image_as_floats(method, dtype):
 def test_overwriting_gives_the_same_result(channels, options):
     pixels = noise((1, 301, 299, channels)) | 1
     result = run(pixels.copy(), Options.read(options.items()), overwrite=True)
-    assert np.array_equal(result.pixels, equalize(pixels, **options))
+    assert np.array_equal(result.image.pixels, equalize(pixels, **options))

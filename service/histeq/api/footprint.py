@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 
 from histeq.api.options import RequestOptions
+from histeq.core.colors.channels import Channels
+from histeq.core.methods.clahe import Clahe
 from histeq.formats.common.header import Header
 from histeq.formats.common.writer import Writer
 from histeq.settings import MIB
@@ -29,11 +31,12 @@ def footprint(
     counting = _counting(image, options)
     reported = 2 * counting if report else 0  # Before and after, both kept for the reply.
     equalizing = sent + 3 * made + (6 + made) * bool(selecting) + max(counting, reported)
-    if options.method == "clahe":
+    tiles = 0
+    if isinstance(options.method, Clahe):
+        tiles = options.method.tiles.across * options.method.tiles.down * BYTES_PER_TILE
         equalizing += 3 * made // image.channels + 1
     # The result, and the file in pieces and whole, or whole and in base64.
     encoding = 4 * made + (writer.encoder_bytes if writer else 0) + reported
-    tiles = options.tiles.across * options.tiles.down * BYTES_PER_TILE
     peak = max(_decoding(image), image.pixels * max(equalizing, encoding))
     held = sum(_decoding(each) + each.pixels * (6 + _counting(each, options)) for each in others)
     return FIXED + tiles + peak + held
@@ -49,5 +52,5 @@ def _counting(source: Header, options: RequestOptions) -> int:
     """Per pixel. Samples of up to 16 bits are counted by level, at no cost that grows."""
     if source.dtype.kind != "f" and source.dtype.itemsize <= 2:
         return 0
-    planes = min(source.channels, 3) if options.color == "channels" else 1
+    planes = min(source.channels, 3) if isinstance(options.color, Channels) else 1
     return planes * BYTES_PER_DISTINCT_VALUE

@@ -10,11 +10,9 @@ from histeq.api.options import MEASURING
 from histeq.api.submission import Submission
 from histeq.api.transfer import Reply
 from histeq.core import pipeline
-from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning, concerning
 from histeq.core.image import Image
-from histeq.core.planes import planes_of
-from histeq.figure.layout import draw_figure
+from histeq.figure.layout import MOST_BINS, draw_figure
 from histeq.formats import reading
 from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
@@ -29,7 +27,7 @@ def equalized_json(job: "Job") -> Reply:
     result, image = job.equalize(job.decode(writer, report=True), writer, report=True)
     with job.trace.timing("encode"):
         data = job.encode(image, writer)
-        return replies.equalized(result, job.options, writer, data, job.warnings)
+        return replies.equalized(result, writer, data, job.warnings)
 
 
 def equalized_file(job: "Job") -> Reply:
@@ -44,9 +42,9 @@ def figure(job: "Job") -> Reply:
     original, writer = job.decode(report=True), WRITERS["png"]
     result, _ = job.equalize(original, report=True)
     with job.trace.timing("encode"):
-        applied = job.options.applied(colored=original.pixels.shape[3] > 2)
+        applied = result.options.applied()
         caption = ", ".join(f"{name}={value}" for name, value in applied.items())
-        drawn = draw_figure(original.pixels, result, caption, job.options.bins)
+        drawn = draw_figure(original, result, caption)
         data = writer.encode(Image(single_frame(drawn)), job.options.quality)
     return replies.file(data, writer, job.submission.filename, "figure", job.warnings)
 
@@ -56,14 +54,11 @@ def histograms(job: "Job") -> Reply:
     if ignored := ignored + ["reference"] * ("reference" in job.sources):
         detail = f"this route changes nothing, so it has no use for {', '.join(ignored)}"
         job.warnings.append(ResultWarning("option_ignored", detail))
-    pixels = job.decode(report=True).pixels
+    image = job.decode(report=True)
     with job.trace.timing("equalize"):
-        image = pipeline.select(pixels, job.options, job.extras.get("mask"))
-        planes = {plane.name: plane.histogram for plane in planes_of(image, job.options.color)}
+        measured = pipeline.measure(image, job.options, job.options.bins, job.extras.get("mask"))
     with job.trace.timing("encode"):
-        return replies.measured(
-            pixels.shape, planes, job.options.bins, job.warnings + image.warnings
-        )
+        return replies.measured(measured, [*job.warnings, *measured.image.warnings])
 
 
 @dataclass
@@ -75,7 +70,7 @@ class Job:
     lease: Lease
     trace: Trace
     warnings: list[ResultWarning] = field(default_factory=list)
-    extras: dict[str, Array] = field(default_factory=dict)
+    extras: dict[str, Image] = field(default_factory=dict)
     """The mask and the reference, once decoded."""
 
     def __post_init__(self) -> None:
@@ -104,13 +99,12 @@ class Job:
         with self.trace.timing("decode"):
             for role in self.sources.keys() - {"image"}:
                 with concerning(role):
-                    self.extras[role] = self.sources[role].decode().pixels
+                    self.extras[role] = self.sources[role].decode()
             if self.options.frame is not None and "mask" in self.extras:
                 self.extras["mask"] = _frame_of(self.extras["mask"], self.options.frame)
             source = self.sources["image"]
             image = source.decode()
         self.trace.megapixels = source.pixels / 1e6
-        self.warnings += image.warnings
         return image
 
     def equalize(
@@ -123,12 +117,17 @@ class Job:
             self.options = replace(self.options, depth=depth)
             self.warnings += warnings
         with self.trace.timing("equalize"):
-            result = pipeline.run(
-                image.pixels, self.options, report=report, overwrite=bool(writer), **self.extras
+            bins = (
+                (self.options.bins if writer else min(self.options.bins, MOST_BINS))
+                if report
+                else None
             )
-        self.warnings += result.warnings
-        image, asked = replace(image, pixels=result.pixels), self.options.nodata is not None
-        image, warnings = geotiff.with_nodata(image, result.nodata, asked=asked)
+            result = pipeline.equalize(
+                image, self.options, bins=bins, overwrite=bool(writer), **self.extras
+            )
+        self.warnings[:0] = result.image.warnings
+        image, asked = result.image, self.options.nodata is not None
+        image, warnings = geotiff.with_nodata(image, image.nodata, asked=asked)
         self.warnings += warnings
         return result, image
 
@@ -141,6 +140,8 @@ class Job:
         return data
 
 
-def _frame_of(mask: Array, frame: int) -> Array:
+def _frame_of(mask: Image, frame: int) -> Image:
     """A stack of masks gives the chosen frame's. One that lacks it is left to be refused."""
-    return mask[frame : frame + 1] if frame < len(mask) else mask
+    return (
+        replace(mask, pixels=mask.pixels[frame : frame + 1]) if frame < len(mask.pixels) else mask
+    )

@@ -1,11 +1,11 @@
 """What FastAPI cannot infer of routes that read their own requests."""
 
 from collections.abc import Collection
-from dataclasses import fields
 from typing import Any
 
 from histeq.api import problems, schemas
 from histeq.api.options import RequestOptions
+from histeq.core.options.declaration import as_sent
 
 DESCRIPTION = """
 Send an image file or a JSON matrix, and get it back equalized, with its histogram and CDF.
@@ -77,15 +77,18 @@ _TIMING = {"Server-Timing": _header("Milliseconds spent on decode, equalize and 
 def request_with(names: Collection[str] | None = None) -> dict[str, Any]:
     """The three forms of body, and these options or all of them."""
     parameters = []
-    for each in fields(RequestOptions):
+    for each in RequestOptions.declared().values():
         if names is None or each.name in names:
-            default = str(each.default) if isinstance(each.default, tuple) else each.default
-            schema = each.metadata["parser"].schema | (
-                {} if default is None else {"default": default}
-            )
-            description = each.metadata["description"]
+            default = {} if each.default is None else {"default": as_sent(each.default)}
             parameters.append(
-                {"name": each.name, "in": "query", "description": description, "schema": schema}
+                {
+                    "name": each.name,
+                    "in": "query",
+                    "description": each.description,
+                    "schema": each.parser.schema | default,
+                    "x-label": each.label,
+                    **({"x-method": each.method} if each.method else {}),
+                }
             )
     content = {
         "multipart/form-data": _reference("FormInput"),

@@ -9,13 +9,11 @@ from urllib.parse import quote
 import orjson
 import pybase64
 
-from histeq.api.options import RequestOptions
 from histeq.api.transfer import Reply
 from histeq.core.errors import ResultWarning
-from histeq.core.methods.threshold import THRESHOLDS
-from histeq.core.pipeline import PlaneReport, Result
-from histeq.core.planes import Histogram
-from histeq.core.summary import Bins, binned, statistics
+from histeq.core.pipeline import Measurement, Result
+from histeq.core.plane_run import PlaneReport
+from histeq.core.summary import Summary
 from histeq.formats.common.writer import Writer
 from histeq.formats.matrix.json_rows import MatrixWriter
 
@@ -24,16 +22,15 @@ JSON = "application/json"
 
 def equalized(
     result: Result,
-    options: RequestOptions,
     writer: Writer,
     data: bytes,
     warnings: list[ResultWarning],
 ) -> Reply:
     head = _dumps(
-        _size(result.pixels.shape, result.levels)
+        _size(result.image.pixels.shape, result.levels)
         | {
-            "options": options.applied(colored=result.planes[0].name != "gray"),
-            "planes": [_before_and_after(plane, options.bins) for plane in result.planes],
+            "options": result.options.applied(),
+            "planes": [_before_and_after(plane) for plane in result.planes],
             "warnings": [warning._asdict() for warning in warnings],
         }
     )[:-1]
@@ -44,18 +41,12 @@ def equalized(
     return Reply(JSON, [head + image, pybase64.b64encode(data), b'"}}'])
 
 
-def measured(
-    shape: tuple[int, ...], planes: dict[str, Histogram], bins: int, warnings: list[ResultWarning]
-) -> Reply:
+def measured(measurement: Measurement, warnings: list[ResultWarning]) -> Reply:
     described = [
-        {
-            "name": name,
-            **_histogram(histogram, binned(histogram, bins)),
-            "thresholds": {method: find(histogram) for method, find in THRESHOLDS.items()},
-        }
-        for name, histogram in planes.items()
+        {"name": plane.name, **_histogram(plane.summary), "thresholds": plane.thresholds}
+        for plane in measurement.planes
     ]
-    levels = next(iter(planes.values())).scale.levels
+    shape, levels = measurement.image.pixels.shape, measurement.levels
     listed = [warning._asdict() for warning in warnings]
     return Reply(JSON, [_dumps(_size(shape, levels) | {"planes": described, "warnings": listed})])
 
@@ -91,25 +82,25 @@ def _size(shape: tuple[int, ...], levels: int) -> dict[str, Any]:
     }
 
 
-def _before_and_after(plane: PlaneReport, most_bins: int) -> dict[str, Any]:
-    bins = binned(plane.before, most_bins)
+def _before_and_after(plane: PlaneReport) -> dict[str, Any]:
     return {
         "name": plane.name,
-        "before": _histogram(plane.before, bins),
-        "after": _histogram(plane.after, binned(plane.after, most_bins)),
-        "lut": None if plane.table is None else plane.table[bins.last],
+        "before": _histogram(plane.before),
+        "after": _histogram(plane.after),
+        "lut": plane.lut,
     }
 
 
-def _histogram(histogram: Histogram, bins: Bins) -> dict[str, Any]:
+def _histogram(summary: Summary) -> dict[str, Any]:
+    width, total = summary.bin_width, max(summary.stats.count, 1)
     return {
-        "start": bins.start,
-        "bin_width": bins.width if bins.width < 2**63 else float(bins.width),
-        "histogram": bins.counts,
-        "pdf": bins.counts / histogram.total,
-        "cumulative": bins.cumulative,
-        "cdf": bins.cumulative / histogram.total,
-        "stats": asdict(statistics(histogram)),
+        "start": summary.start,
+        "bin_width": width if width < 2**63 else float(width),
+        "histogram": summary.counts,
+        "pdf": summary.counts / total,
+        "cumulative": summary.cumulative,
+        "cdf": summary.cumulative / total,
+        "stats": asdict(summary.stats),
     }
 
 

@@ -10,6 +10,7 @@ from histeq.api.multipart import Part, parse_parts
 from histeq.api.options import RequestOptions
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError, quoted
+from histeq.core.matching import check_reference
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix import document
 from histeq.formats.reading import reader_for
@@ -65,7 +66,7 @@ def read_submission(
     if "image" not in images:
         raise RefusalError("no_image", f"the request has no image; {WAYS}")
     if "reference" in images:
-        read.check_used("reference")
+        check_reference(read.method, given=True)
     filename = next((part.filename for part in parts if ROLES.get(part.name) == "image"), None)
     return Submission(images, read, filename)
 
@@ -99,7 +100,7 @@ def _parts(chunks: list[bytes], content_type: str) -> list[Part]:
 
 def _is_file(part: Part) -> bool:
     """Some clients give a file no name, and others give one to every field."""
-    if part.name in RequestOptions.__dataclass_fields__:
+    if part.name in RequestOptions.declared():
         return False
     return bool(part.filename is not None or reader_for(part.content))
 

@@ -27,5 +27,19 @@ def blockwise(function: Callable[..., Array], dtype: DTypeLike, *arrays: Array) 
 
 def rounded(values: Array, dtype: DTypeLike) -> Array:
     """`values` as `dtype`. Halves round up where that is an integer type."""
-    whole = np.dtype(dtype).kind != "f"
-    return (np.floor(values + 0.5) if whole else values).astype(dtype)
+    dtype = np.dtype(dtype)
+    if dtype.kind == "f":
+        return values.astype(dtype)
+    if dtype.itemsize == 8:  # As a float, the type's highest number is rounded out of it.
+        values = np.minimum(values, np.nextafter(float(np.iinfo(dtype.name).max), 0))
+    whole: Array = np.floor(values + 0.5).astype(dtype)
+    return whole
+
+
+def fraction(values: Array, low: float, high: float) -> Array:
+    """Where each value lies between `low` and `high`, as float64 from 0 to 1."""
+    # Halving is exact, and keeps the width of a range such as ±1e308 finite.
+    half = 0.5 if max(-low, high) > 1 else 1.0
+    inside = values.astype(float).clip(low, high)
+    fractions: Array = (inside * half - low * half) / (high * half - low * half)
+    return fractions

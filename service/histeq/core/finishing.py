@@ -1,47 +1,59 @@
-"""What happens to every method's output: strength, selection, depth and alpha."""
+"""What happens to every method's output: strength and depth."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from histeq.core.arrays import Array, Mask, blockwise, rounded
-from histeq.core.samples import Samples
+from histeq.core import loops
+from histeq.core.arrays import Array
+from histeq.core.domain import Domain, is_unsigned
 from histeq.core.scale import Scale, full_scale
 
 
-def blend(result: Array, original: Array, strength: float) -> Array:
-    if strength == 1:
-        return result
+@dataclass(frozen=True)
+class Finish:
+    """The way from a method's new samples to the result's, for one plane."""
 
-    def mix(new: Array, old: Array) -> Array:
-        return rounded(old + (new.astype(float) - old) * strength, result.dtype)
+    domain: Domain
+    scale: Scale
+    """What the method's new samples run over."""
+    final: Scale
+    """What the result's run over."""
+    strength: float
 
-    return blockwise(mix, result.dtype, result, original)
+    def to_scale(self, counted: Array) -> Array:
+        """The input's samples on `scale`."""
+        return self.domain.to_scale(counted)
 
+    def unequalized(self, counted: Array) -> Array:
+        """What becomes, on `scale`, of samples that the method is not to change."""
+        return self.to_scale(counted)
 
-def restore(result: Array, original: Array, changing: Mask | None) -> None:
-    """Put back the pixels that are not to change."""
-    if changing is not None:
-        np.copyto(result, original, where=~changing[:, None])
+    def equalized(self, new: Array, counted: Array, out: Array | None = None) -> Array:
+        """The result's samples, from the method's and the input's. `out` may be `new` itself."""
+        if self.strength != 1:
+            out = np.empty_like(new) if out is None else out
+            with np.errstate(invalid="ignore", over="ignore"):  # Infinities are put back later.
+                new = loops.blend(new, self.unequalized(counted), self.strength, out)
+        return self.final.convert(new, self.scale)
+
+    def unchanged(self, counted: Array) -> Array:
+        """The result's samples where the method is not to change them."""
+        return self.final.convert(self.unequalized(counted), self.scale)
 
 
 def scale_at_depth(scale: Scale, depth: int | None) -> Scale:
-    """The scale of the finished result."""
-    if depth is not None:
-        return full_scale(f"uint{depth}")
-    return full_scale(scale.dtype) if scale.fractional else Scale(scale.dtype, scale.top)
+    return scale if depth is None else full_scale(f"uint{depth}")
 
 
-def with_alpha(result: Array, image: Samples, final: Scale) -> Array:
-    """The result with the image's alpha, rescaled only where the type of the samples changes."""
-    if (alpha := image.alpha) is None:
-        return result
-    if alpha.dtype != final.dtype:
-        alpha = full_scale(final.dtype).convert(*opacity(alpha))
-    return np.column_stack([result, alpha])
+def alpha_as(alpha: Array, dtype: np.dtype[np.generic]) -> Array:
+    """Alpha for a result of this type. It is rescaled only where the type changes."""
+    return alpha if alpha.dtype == dtype else full_scale(dtype).convert(*opacity(alpha))
 
 
 def opacity(alpha: Array) -> tuple[Array, Scale]:
     """Alpha with its scale. Other types than uint8 and uint16 do not say what is opaque."""
-    if alpha.dtype in (np.uint8, np.uint16):
+    if is_unsigned(alpha.dtype):
         return alpha, full_scale(alpha.dtype)
     alpha = np.nan_to_num(alpha).clip(0)
     highest = float(alpha.max())

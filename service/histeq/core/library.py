@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from histeq.core.arrays import Array
+from histeq.core.domain import in_smallest_type
 from histeq.core.errors import RefusalError
+from histeq.core.image import Image
 from histeq.core.options.options import Options
-from histeq.core.pipeline import run
-from histeq.core.scale import narrowed
+from histeq.core.pipeline import equalize as run
 
 
 def equalize(
@@ -38,13 +39,13 @@ def equalize(
     result = run(
         _frames(array, "image"),
         Options.read(options.items()),
-        None if mask is None else _frames(np.asarray(mask), "mask"),
-        None if reference is None else _frames(np.asarray(reference), "reference"),
-    ).pixels
+        mask=None if mask is None else _frames(np.asarray(mask), "mask"),
+        reference=None if reference is None else _frames(np.asarray(reference), "reference"),
+    ).image.pixels
     return result.reshape(array.shape if array.ndim == 2 else (*array.shape[:-1], -1))
 
 
-def _frames(array: Array, name: str) -> Array:
+def _frames(array: Array, name: str) -> Image:
     """An array as (frames, height, width, channels), in a type that the core takes."""
     if array.dtype.kind not in "buif":
         raise RefusalError("invalid_matrix", f"{name} holds {array.dtype}, not real numbers")
@@ -57,6 +58,6 @@ def _frames(array: Array, name: str) -> Array:
         )
     frames = frames.reshape(-1, *frames.shape[-3:])
     if frames.dtype == bool:
-        return frames * np.uint8(255)
+        return Image(frames * np.uint8(255))
     frames = frames.astype(frames.dtype.newbyteorder("="), copy=False)
-    return narrowed(frames) if frames.dtype == np.int64 else frames
+    return Image(in_smallest_type(frames) if frames.dtype == np.int64 else frames)

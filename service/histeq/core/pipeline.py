@@ -1,173 +1,137 @@
-"""One run of a method over an image, with everything that all methods share."""
+"""One run of a method over an image, as a short list of steps."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from histeq.core import finishing
-from histeq.core.arrays import Array, Mask
-from histeq.core.errors import RefusalError, ResultWarning, concerning
-from histeq.core.loops import relight
-from histeq.core.methods import METHODS
-from histeq.core.nodata import avoid, mark_nodata
+from histeq.core.arrays import Array
+from histeq.core.colors.channels import Channels
+from histeq.core.colors.luminance import Luminance
+from histeq.core.colors.mode import ColorMode
+from histeq.core.domain import is_unsigned
+from histeq.core.finishing import Finish, alpha_as, scale_at_depth
+from histeq.core.image import Image
+from histeq.core.matching import methods_for
+from histeq.core.methods.threshold import THRESHOLDS
+from histeq.core.nodata import mark_nodata, marker_in
 from histeq.core.options.options import Options
-from histeq.core.planes import Histogram, Plane, planes_of
-from histeq.core.samples import Samples, prepare
-from histeq.core.scale import Scale
-
-
-@dataclass(frozen=True)
-class PlaneReport:
-    name: str
-    before: Histogram
-    after: Histogram
-    table: Array | None
-    """The finished value for each of `before.values`. A local method has none."""
+from histeq.core.plane_run import PlaneReport, PlaneRun
+from histeq.core.samples import ALL_BANDS, Samples, prepare
+from histeq.core.selection import Selection
+from histeq.core.summary import Summary, summarize
 
 
 @dataclass(frozen=True)
 class Result:
-    pixels: Array
-    """(frames, height, width, channels)"""
+    image: Image
+    """With its new pixels and nodata value, and with this run's warnings after its own."""
     levels: int
-    selection: Mask | None
-    nodata: float | None
-    """What marks nodata in `pixels`."""
+    options: Options
+    """With what the image itself decided filled in."""
+    selection: Selection
     planes: list[PlaneReport]
-    warnings: list[ResultWarning]
 
 
-def select(pixels: Array, options: Options, mask: Array | None) -> Samples:
-    return prepare(
-        pixels, levels=options.levels, region=options.region, mask=mask, nodata=options.nodata
-    )
+@dataclass(frozen=True)
+class MeasuredPlane:
+    name: str
+    summary: Summary
+    thresholds: dict[str, float | None]
 
 
-def run(
-    pixels: Array,
+@dataclass(frozen=True)
+class Measurement:
+    image: Image
+    levels: int
+    planes: list[MeasuredPlane]
+
+
+def equalize(
+    image: Image,
     options: Options,
-    mask: Array | None = None,
-    reference: Array | None = None,
     *,
-    report: bool = False,
+    mask: Image | None = None,
+    reference: Image | None = None,
+    bins: int | None = None,
     overwrite: bool = False,
 ) -> Result:
-    """Equalize `pixels`. All three arrays are (frames, height, width, channels).
+    """Apply the method to every plane of `image`.
 
-    They are only read, unless `overwrite` allows the result to take the memory of `pixels`.
-    The histograms in `Result.planes` cost a pass each, so they are made only for `report`.
+    With `bins`, each plane is also reported, before and after, in at most so many bins. The
+    images are only read, unless `overwrite` allows the result to take the memory of `image`.
     """
-    image = select(pixels, options, mask)
-    planes = planes_of(image, options.color)
-    arguments = _arguments(options, image, planes, reference)
-    mapped, tables, constant = zip(
-        *(_apply(options.method, *each) for each in zip(planes, arguments, strict=True)),
-        strict=True,
-    )
-    strength = 0 if image.transparent else options.strength
-    changing = image.finite if options.apply == "all" else image.selection
-    result = _recombine(image, planes, mapped, strength, changing, overwrite)
-    del mapped
+    samples = prepare(image, options, mask)
+    color = color_mode(samples, options)
+    groups = color.groups(image)
+    methods = methods_for(groups, samples, options, reference)
+    scale = samples.domain.scale
+    strength = 0 if samples.transparent else options.strength
+    finish = Finish(samples.domain, scale, scale_at_depth(scale, options.depth), strength)
+    marker = _marker(samples, finish)
 
-    final = finishing.scale_at_depth(image.scale, options.depth)
-    result = final.convert(result, image.scale)
-    warnings = image.warnings + [warning for warning in constant if warning]
-    marker = None
-    if options.nodata is not None and not image.transparent:
-        marker, changes = mark_nodata(result, image, final, options.nodata, options.apply)
-        warnings += changes
-
-    reports = []
-    if report:
-        after = planes_of(Samples(image.shape, result, final, image.selection), options.color)
-        for old, new, table in zip(planes, after, tables, strict=True):
-            if table is not None:
-                table = _finished_table(table, old, strength, final, marker)
-            reports.append(PlaneReport(old.name, old.histogram, new.histogram, table))
-    result = finishing.with_alpha(result, image, final).reshape(*image.shape, -1)
-    return Result(result, final.levels, image.selection, marker, reports, warnings)
-
-
-def _arguments(
-    options: Options, image: Samples, planes: list[Plane], reference: Array | None
-) -> list[dict[str, Any]]:
-    """The method's keyword arguments for each plane."""
-    names = METHODS[options.method].options
-    common = {name: getattr(options, name) for name in names if name != "reference"}
-    if reference is None:
-        if "reference" in names:
-            raise RefusalError(
-                "invalid_option",
-                f"method={options.method} needs a second image, sent as 'reference'",
-            )
-        return [common] * len(planes)
-    options.check_used("reference")
-    targets = planes_of(_reference(reference, image, options), "channels" if planes[1:] else "gray")
-    return [
-        common | {"reference": targets[index % len(targets)].histogram}
-        for index in range(len(planes))
+    runs = [
+        PlaneRun(samples, color, group, method, finish, options.apply == "all", marker)
+        for group, method in zip(groups, methods, strict=True)
+    ]
+    bands = groups[-1].target.stop
+    result = _allocate(samples, bands, finish, overwrite)
+    written = [run.write(result[:, run.group.target], bins) for run in runs]
+    warnings = [*samples.warnings(), *options.method.warnings()]
+    warnings += [warning for each in written for warning in each.warnings]
+    if marker is not None:
+        warnings += mark_nodata(
+            result[:, :bands], marker, samples.holes, finish.final, options.apply == "all"
+        )
+    reports = [
+        run.report(each, result[:, run.group.target], bins)
+        for run, each in zip(runs, written, strict=True)
+        if bins
     ]
 
-
-def _reference(pixels: Array, image: Samples, options: Options) -> Samples:
-    """The reference on its own scale, or on the image's `levels` where it keeps within them."""
-    with concerning("reference"):
-        reference = prepare(pixels)
-    alike = options.levels and pixels.dtype == image.scale.dtype
-    if alike and reference.samples.max() <= image.scale.top:
-        return prepare(pixels, levels=options.levels)
-    return reference
-
-
-def _apply(
-    name: str, plane: Plane, arguments: dict[str, Any]
-) -> tuple[Array, Array | None, ResultWarning | None]:
-    """A plane's new samples, the table that made them, and a warning if it had only one level."""
-    method = METHODS[name]
-    if method.local:
-        mapped, table = method.function(plane, **arguments), None
-    else:
-        table = method.function(plane.histogram, **arguments)
-        mapped = plane.through(table)
-    if plane.is_constant():
-        first = [0 if plane.selection is None else int(plane.selection.argmax())]
-        if mapped[first] == plane.scale.fit(plane.samples[first]):
-            detail = f"the {plane.name} plane has only one level, so it is not equalized"
-            return mapped, table, ResultWarning("constant_image", detail)
-    return mapped, table, None
+    equalized = replace(
+        image,
+        pixels=result.reshape(*image.pixels.shape[:3], -1),
+        nodata=marker,
+        warnings=(*image.warnings, *dict.fromkeys(warnings)),
+    )
+    applied = replace(options, color=color if image.band_count > 1 else options.color)
+    return Result(equalized, finish.final.levels, applied, samples.selection(ALL_BANDS), reports)
 
 
-def _recombine(
-    image: Samples,
-    planes: list[Plane],
-    mapped: tuple[Array, ...],
-    strength: float,
-    changing: Mask | None,
-    overwrite: bool,
-) -> Array:
-    """The planes as colour channels again, blended, and changed only where they may be."""
-    scale, first = image.scale, planes[0]
-    original = scale.fit(first.samples[:, None] if first.name == "gray" else image.samples)
-    if first.name == "luminance":
-        spare = overwrite and original.flags.writeable and strength == 1 and changing is None
-        out = original if spare else np.empty(original.shape, scale.dtype)
-        result = relight(original, scale.fit(first.samples), mapped[0], 0, scale.top, out)
-    else:
-        result = np.column_stack(mapped) if mapped[1:] else mapped[0][:, None]
-    result = finishing.blend(result, original, strength)
-    finishing.restore(result, original, changing)
+def measure(image: Image, options: Options, bins: int, mask: Image | None = None) -> Measurement:
+    """The histogram and the thresholds of every plane of `image`, in at most `bins` bins."""
+    samples = prepare(image, options, mask)
+    color, planes = color_mode(samples, options), []
+    for group in color.groups(image):
+        histogram = samples.plane(color, group).histogram
+        thresholds = {name: find(histogram) for name, find in THRESHOLDS.items()}
+        planes.append(MeasuredPlane(group.name, summarize(histogram, bins), thresholds))
+    measured = replace(image, warnings=(*image.warnings, *samples.warnings()))
+    return Measurement(measured, samples.domain.scale.levels, planes)
+
+
+def color_mode(samples: Samples, options: Options) -> ColorMode:
+    return (options.color or Luminance()) if samples.image.is_rgb else Channels()
+
+
+def _marker(samples: Samples, finish: Finish) -> float | None:
+    """What marks nodata in the result: the input's value, or 0 if the result cannot hold that."""
+    if samples.holes.nodata is None or samples.transparent:
+        return None
+    marker = marker_in(finish.final, samples.holes.nodata, finish.scale)
+    has_holes = samples.holes.other_than_nodata(ALL_BANDS) is not None
+    return 0 if marker is None and has_holes else marker
+
+
+def _allocate(samples: Samples, bands: int, finish: Finish, overwrite: bool) -> Array:
+    """Room for the result as (pixels, channels), with its alpha filled in."""
+    image, dtype = samples.image, finish.final.dtype
+    # The input is read again for strength, and wherever it is not selected.
+    spent = finish.strength == 1 and samples.selection(ALL_BANDS).is_everything
+    alike = (image.pixels.dtype, image.band_count) == (dtype, bands) and is_unsigned(dtype)
+    if overwrite and spent and alike and image.pixels.flags.carray:
+        return image.pixels.reshape(-1, image.channels)
+    result = np.empty((len(samples.counted), bands + image.has_alpha), dtype)
+    if image.alpha is not None:
+        result[:, -1] = alpha_as(image.alpha, dtype)
     return result
-
-
-def _finished_table(
-    table: Array, plane: Plane, strength: float, final: Scale, marker: float | None
-) -> Array:
-    """The table with strength, depth and nodata applied as they were to the pixels."""
-    table = finishing.blend(table, plane.histogram.identity, strength)
-    table = final.convert(table, plane.scale).copy()
-    if marker is not None and plane.name == "gray":
-        avoid(table[:, None], marker, plane.histogram.counts > 0, final)
-        # The unused levels follow, so that the table still ascends.
-        table = np.maximum.accumulate(table) if marker < final.top else table
-    return table

@@ -1,71 +1,92 @@
-"""An image made ready for counting: flat, apart from its alpha, with its scale and selection."""
+"""An image made ready for counting."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from histeq.core import selection as select
-from histeq.core.arrays import Array, Mask
+from histeq.core.arrays import Array
+from histeq.core.colors.mode import BandGroup, ColorMode, LuminanceMode
+from histeq.core.domain import Domain, domain_of, is_unsigned
 from histeq.core.errors import RefusalError, ResultWarning
-from histeq.core.scale import Scale, scale_for
+from histeq.core.image import Image
+from histeq.core.nodata import Holes
+from histeq.core.options.options import Options
+from histeq.core.plane import Plane
+from histeq.core.selection import Selection, intersect, marked, visible
+
+ALL_BANDS = slice(None)
 
 
 @dataclass(frozen=True)
 class Samples:
-    shape: tuple[int, ...]
-    """Frames, height, width."""
-    samples: Array
-    """(pixels, 1 or 3), as `scale` holds them."""
-    scale: Scale
-    selection: Mask | None
-    alpha: Array | None = None
-    finite: Mask | None = None
-    data: Mask | None = None
-    """The pixels that are not nodata."""
+    image: Image
+    counted: Array
+    """(pixels, bands), without alpha, as `domain` counts them."""
+    domain: Domain
+    holes: Holes
+    chosen: Selection
+    """By region, mask and alpha. Holes are still in it."""
     transparent: bool = False
     """No pixel is visible. The selection then ignores alpha, to leave something to report."""
 
-    @property
+    def selection(self, bands: slice) -> Selection:
+        return self.chosen.within(self.holes.data(bands))
+
+    def plane(self, color: ColorMode, group: BandGroup, *, keep_order: bool = False) -> Plane:
+        selections = tuple(map(self.selection, columns_of(color, group)))
+        samples = color.plane_of(self.counted[:, group.source])
+        return Plane(samples, self.domain, selections, keep_order)
+
     def warnings(self) -> list[ResultWarning]:
         warnings = []
         if self.transparent:
             detail = "every pixel is transparent: none is changed, and histograms ignore alpha"
             warnings.append(ResultWarning("transparent_image", detail))
-        if self.finite is not None:
-            left_out = self.finite.size - np.count_nonzero(self.finite)
+        if (finite := self.holes.finite(ALL_BANDS)) is not None:
+            left_out = finite.size - np.count_nonzero(finite)
             detail = f"{left_out} pixels are NaN or infinite, and are left out of the histogram"
             warnings.append(ResultWarning("non_finite_samples", detail))
         return warnings
 
 
-def prepare(
-    pixels: Array,
-    *,
-    levels: int | None = None,
-    region: select.Region | None = None,
-    mask: Array | None = None,
-    nodata: float | None = None,
-) -> Samples:
-    """Select from `pixels`, which like `mask` has the shape (frames, height, width, channels)."""
-    shape = pixels.shape[:3]
-    samples, alpha = select.split_alpha(pixels)
-    finite, data = select.finite(samples), select.other_than(nodata, samples)
-    visible = select.visible(alpha)
-    transparent = visible is not None and not visible.any()
-    criteria = {
-        "inside the region": select.inside(region, shape),
-        "non-zero in the mask": select.marked(mask, shape),
-        "other than nodata": data,
-        "finite": finite,
-        "not transparent": None if transparent else visible,
-    }
-    selection = select.intersect(*criteria.values())
-    if selection is not None and not selection.any():
-        if not transparent:
-            wanted = " and ".join(name for name, met in criteria.items() if met is not None)
-            raise RefusalError("empty_selection", f"nothing is selected: no pixel is {wanted}")
-        if finite is not None and not finite.any():
-            raise RefusalError("empty_selection", "nothing is selected: no pixel is finite")
-        selection, data = finite, None
-    scale = scale_for(samples, select.intersect(finite, data), levels)
-    return Samples(shape, scale.hold(samples), scale, selection, alpha, finite, data, transparent)
+def columns_of(color: ColorMode, group: BandGroup) -> list[slice]:
+    """For each band of a group's plane, the input's bands that it is made from."""
+    return [group.source] if isinstance(color, LuminanceMode) else each_band(group.source)
+
+
+def each_band(bands: slice) -> list[slice]:
+    return [slice(index, index + 1) for index in range(bands.start, bands.stop)]
+
+
+def prepare(image: Image, options: Options, mask: Image | None = None) -> Samples:
+    """Find an image's holes, selection and domain."""
+    shape, holes, seen = image.pixels.shape[:3], Holes(image, options.nodata), visible(image)
+    transparent = seen is not None and not seen.any()
+    in_mask = marked(mask, shape)
+    chosen = Selection(shape, options.region, intersect(in_mask, None if transparent else seen))
+    if transparent and chosen.within(holes.data(ALL_BANDS)).is_empty:
+        chosen, holes = Selection(shape), Holes(image, None)
+    if chosen.within(holes.data(ALL_BANDS)).is_empty:
+        criteria = {
+            "inside the region": chosen.region,
+            "non-zero in the mask": in_mask,
+            "other than nodata": holes.other_than_nodata(ALL_BANDS),
+            "finite": holes.finite(ALL_BANDS),
+            "not transparent": None if transparent else seen,
+        }
+        wanted = " and ".join(name for name, met in criteria.items() if met is not None)
+        raise RefusalError("empty_selection", f"nothing is selected: no pixel is {wanted}")
+    plain = is_unsigned(image.pixels.dtype) and options.levels is None
+    low, high = (0, 0) if plain else _extremes(image, holes)
+    domain = domain_of(image.pixels.dtype, low, high, options.levels)
+    return Samples(image, domain.counted(image.bands), domain, holes, chosen, transparent)
+
+
+def _extremes(image: Image, holes: Holes) -> tuple[float, float]:
+    """The lowest and the highest sample that is data, or zeros if none is."""
+    found = []
+    for bands in each_band(slice(0, image.band_count)):
+        band, data = image.bands[:, bands.start], holes.data(bands)
+        if (band := band if data is None else band[data]).size:
+            found += [band.min().item(), band.max().item()]
+    return min(found, default=0), max(found, default=0)

@@ -1,12 +1,15 @@
 """Which pixels count. Every mask here is flat, and None stands for all pixels."""
 
-from functools import reduce
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from histeq.core import loops
 from histeq.core.arrays import Array, Mask
 from histeq.core.errors import RefusalError
+from histeq.core.image import Image
 
 
 class Region(NamedTuple):
@@ -18,11 +21,77 @@ class Region(NamedTuple):
     def __str__(self) -> str:
         return ",".join(map(str, self))
 
+    @property
+    def rows(self) -> slice:
+        return slice(self.y, self.y + self.height)
 
-def split_alpha(pixels: Array) -> tuple[Array, Array | None]:
-    """The colour channels as (pixels, 1 or 3), and the alpha channel if there is one."""
-    flat = pixels.reshape(-1, pixels.shape[-1])
-    return (flat, None) if flat.shape[1] % 2 else (flat[:, :-1], flat[:, -1])
+    @property
+    def columns(self) -> slice:
+        return slice(self.x, self.x + self.width)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The pixels that are inside `region` and true in `mask`."""
+
+    shape: tuple[int, ...]
+    """Frames, height, width."""
+    region: Region | None = None
+    mask: Mask | None = None
+
+    def __post_init__(self) -> None:
+        _, height, width = self.shape
+        if (box := self.region) and (box.x + box.width > width or box.y + box.height > height):
+            raise RefusalError(
+                "size_mismatch",
+                f"the region of {box.width}x{box.height} at ({box.x}, {box.y}) "
+                f"reaches outside the image, which is {width}x{height}",
+            )
+
+    @property
+    def is_everything(self) -> bool:
+        return self.region is None and self.mask is None
+
+    @property
+    def is_empty(self) -> bool:
+        return self.mask is not None and not self._cropped(self.mask).any()
+
+    @cached_property
+    def flat(self) -> Mask | None:
+        """Region and mask as one mask."""
+        if self.region is None:
+            return self.mask
+        flat = np.zeros(np.prod(self.shape), bool)
+        self._cropped(flat)[:] = True if self.mask is None else self._cropped(self.mask)
+        return flat
+
+    def within(self, *masks: Mask | None) -> "Selection":
+        return replace(self, mask=intersect(self.mask, *masks))
+
+    def count(self, plane: Array, levels: int) -> Array:
+        """How often each level occurs among the selected samples of a flat plane."""
+        mask = None if self.mask is None else self._cropped(self.mask).reshape(-1)
+        return loops.count(self._cropped(plane).reshape(-1), levels, mask)
+
+    def restore(self, out: Array, original: Array) -> None:
+        """Copy the pixels that are not selected from `original` to `out`, both (pixels, bands)."""
+        if self.mask is not None:
+            loops.restore(out, original, self.mask)
+        if self.region:
+            new, old = (each.reshape(*self.shape, -1) for each in (out, original))
+            rows, columns = self.region.rows, self.region.columns
+            for outside in (
+                np.s_[:, : rows.start],
+                np.s_[:, rows.stop :],
+                np.s_[:, rows, : columns.start],
+                np.s_[:, rows, columns.stop :],
+            ):
+                new[outside] = old[outside]
+
+    def _cropped(self, flat: Array) -> Array:
+        if self.region is None:
+            return flat
+        return flat.reshape(self.shape)[:, self.region.rows, self.region.columns]
 
 
 def intersect(*masks: Mask | None) -> Mask | None:
@@ -30,59 +99,50 @@ def intersect(*masks: Mask | None) -> Mask | None:
     return reduce(np.logical_and, given) if given else None
 
 
-def _unless_all(mask: Mask) -> Mask | None:
+def unless_all(mask: Mask) -> Mask | None:
     return None if mask.all() else mask
 
 
 def finite(samples: Array) -> Mask | None:
+    """The pixels of (pixels, bands) that are finite in every band."""
     if samples.dtype.kind != "f":
         return None
-    return _unless_all(reduce(np.logical_and, map(np.isfinite, samples.T)))
+    return unless_all(reduce(np.logical_and, map(np.isfinite, samples.T)))
 
 
-def other_than(value: float | None, samples: Array) -> Mask | None:
-    """The pixels that differ from `value` in some channel."""
-    if value is None:
-        return None
-    with np.errstate(over="ignore"):  # A value that float32 cannot hold matches nothing.
-        return _unless_all(reduce(np.logical_or, (channel != value for channel in samples.T)))
+def other_than(value: float, samples: Array) -> Mask | None:
+    """The pixels of (pixels, bands) that differ from `value`, which may be NaN, in some band."""
+    if np.isnan(value):
+        return unless_all(~reduce(np.logical_and, map(np.isnan, samples.T)))
+    if (
+        samples.dtype.kind == "f"
+        and np.finfo(samples.dtype).max.item() * 1.000001 < abs(value) < np.inf
+    ):
+        return None  # It would be compared as infinity.
+    with np.errstate(over="ignore"):
+        return unless_all(loops.differs(samples, value))
 
 
-def visible(alpha: Array | None) -> Mask | None:
-    return None if alpha is None else _unless_all(alpha != 0)
+def visible(image: Image) -> Mask | None:
+    return None if image.alpha is None else unless_all(image.alpha != 0)
 
 
-def inside(region: Region | None, shape: tuple[int, ...]) -> Mask | None:
-    if region is None:
-        return None
-    _, height, width = shape
-    if region.x + region.width > width or region.y + region.height > height:
-        raise RefusalError(
-            "size_mismatch",
-            f"the region of {region.width}x{region.height} at ({region.x}, {region.y}) "
-            f"reaches outside the image, which is {width}x{height}",
-        )
-    mask = np.zeros(shape, bool)
-    mask[:, region.y : region.y + region.height, region.x : region.x + region.width] = True
-    return mask.ravel()
-
-
-def marked(mask: Array | None, shape: tuple[int, ...]) -> Mask | None:
+def marked(mask: Image | None, shape: tuple[int, ...]) -> Mask | None:
     """Where a mask image is neither zero, NaN nor transparent. One frame serves for all."""
     if mask is None:
         return None
-    if mask.shape[1:3] != shape[1:]:
+    frames, height, width, _ = mask.pixels.shape
+    if (height, width) != shape[1:]:
         raise RefusalError(
             "size_mismatch",
-            f"the mask is {mask.shape[2]}x{mask.shape[1]} and the image is "
+            f"the mask is {width}x{height} and the image is "
             f"{shape[2]}x{shape[1]}; they must be the same size",
         )
-    if len(mask) not in (1, shape[0]):
+    if frames not in (1, shape[0]):
         raise RefusalError(
             "size_mismatch",
-            f"the mask has {len(mask)} frames and the image has {shape[0]}; "
+            f"the mask has {frames} frames and the image has {shape[0]}; "
             "send one mask for all frames, or one for each",
         )
-    samples, alpha = split_alpha(mask)
-    chosen = intersect(other_than(0, samples), finite(samples), visible(alpha))
-    return None if chosen is None else np.tile(chosen, shape[0] // len(mask))
+    chosen = intersect(other_than(0, mask.bands), finite(mask.bands), visible(mask))
+    return None if chosen is None else np.tile(chosen, shape[0] // frames)

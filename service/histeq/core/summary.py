@@ -6,23 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from histeq.core.arrays import Array, blocks, blockwise
-from histeq.core.planes import Histogram
-from histeq.core.scale import fraction
-
-
-@dataclass(frozen=True)
-class Bins:
-    start: float
-    width: float
-    cumulative: Array
-    """The number of samples in each bin and those before it."""
-    last: Array
-    """For each bin, the index in the histogram of its highest value."""
-
-    @property
-    def counts(self) -> Array:
-        return np.diff(self.cumulative, prepend=0)
+from histeq.core.arrays import Array, blocks, fraction
+from histeq.core.domain import Domain, Levels
+from histeq.core.histogram import Histogram
 
 
 @dataclass(frozen=True)
@@ -36,26 +22,61 @@ class Statistics:
     entropy: float
 
 
-def binned(histogram: Histogram, most: int) -> Bins:
-    """One bin for each level if `most` allows it, and else bins over the samples' own range."""
+@dataclass(frozen=True)
+class Summary:
+    start: float
+    bin_width: float
+    cumulative: Array
+    """The number of samples in each bin and those before it."""
+    tops: Array
+    """The highest value in each bin."""
+    stats: Statistics
+    bulk: tuple[float, float]
+    """The range of the samples without the outermost thousandth at each end."""
+    domain: Domain
+
+    @property
+    def counts(self) -> Array:
+        return np.diff(self.cumulative, prepend=0)
+
+
+def summarize(histogram: Histogram, most_bins: int) -> Summary:
+    start, width, last = _bins(histogram, most_bins)
+    return Summary(
+        start,
+        width,
+        histogram.cumulative[last],
+        histogram.values[last],
+        statistics(histogram),
+        histogram.trimmed(histogram.total // 1000),
+        histogram.domain,
+    )
+
+
+def _bins(histogram: Histogram, most: int) -> tuple[float, float, Array]:
+    """The start and the width of the bins, and for each the index of its highest value.
+
+    There is one bin for each level if `most` allows it. Otherwise they span the samples' range.
+    """
     values = histogram.values
-    if histogram.scale.span is None and len(values) <= most:
-        return Bins(histogram.scale.offset, 1, histogram.cumulative, np.arange(len(values)))
-    first, final = histogram.rank(0), histogram.rank(histogram.total - 1)
+    if isinstance(histogram.domain, Levels) and len(values) <= most:
+        return histogram.domain.offset, 1, np.arange(len(values))
+    first, final = histogram.index_at(0), histogram.index_at(histogram.total - 1)
     low, high = values[first].item(), values[final].item()
     if values.dtype.kind != "f":
         width = (high - low) // most + 1
         ends = range(low + width - 1, high + width, width)
         tops = np.array([min(end, int(values[-1])) for end in ends], values.dtype)
-        last = values.searchsorted(tops, side="right") - 1
-    elif low == high:
-        width, last = 1, np.array([final])
-    else:
-        width = min(high / most - low / most, np.finfo(float).max.item())
-        inside = values[first : final + 1]
-        positions = blockwise(lambda each: fraction(each, low, high) * most, float, inside)
-        last = np.append(first + positions.searchsorted(np.arange(1, most)) - 1, final)
-    return Bins(low, width, histogram.cumulative[last], last)
+        return low, width, values.searchsorted(tops, side="right") - 1
+    if low == high:
+        return low, 1, np.array([final])
+    width = min(high / most - low / most, np.finfo(float).max.item())
+    inside, edges = values[first : final + 1], np.arange(1, most)
+    below = sum(
+        (fraction(inside[block], low, high) * most).searchsorted(edges)
+        for block in blocks(len(inside))
+    )
+    return low, width, np.append(first + below - 1, final)
 
 
 def statistics(histogram: Histogram) -> Statistics:
@@ -72,6 +93,6 @@ def statistics(histogram: Histogram) -> Statistics:
     mean = average(lambda values, _: values)
     variance = average(lambda values, _: (values - mean) ** 2)
     entropy = average(lambda _, counts: np.log2(total / counts))
-    middle = [histogram.rank((total - 1) // 2), histogram.rank(total // 2)]
+    middle = [histogram.index_at((total - 1) // 2), histogram.index_at(total // 2)]
     median = float((histogram.values[middle].astype(float) / unit).mean())
     return Statistics(total, low, high, mean * unit, variance**0.5 * unit, median * unit, entropy)

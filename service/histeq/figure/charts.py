@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from histeq.core.arrays import Array
-from histeq.core.planes import Histogram
-from histeq.core.scale import fraction
-from histeq.core.summary import Bins, binned
+from histeq.core.arrays import Array, fraction
+from histeq.core.domain import Levels
+from histeq.core.summary import Summary
 from histeq.figure.canvas import FAINT, INK, MUTED, Box, Canvas, Point
 
 PLANE_COLORS = {
@@ -24,18 +23,15 @@ GAP = 6
 Span = tuple[float, float]
 
 
-def draw_charts(
-    canvas: Canvas, boxes: tuple[Box, Box], planes: dict[str, Histogram], most_bins: int
-) -> None:
+def draw_charts(canvas: Canvas, boxes: tuple[Box, Box], bins: dict[str, Summary]) -> None:
     """The histogram in the first box and the CDF in the second, with all planes in each."""
-    bins = {name: binned(histogram, most_bins) for name, histogram in planes.items()}
-    sample = next(iter(planes.values()))
-    whole = sample.values.dtype.kind != "f"
+    sample = next(iter(bins.values()))
+    whole = sample.tops.dtype.kind != "f"
     edges = {name: _edges(each, whole) for name, each in bins.items()}
     low, high = min(e[0] for e in edges.values()), max(e[-1] for e in edges.values())
     span = (float(low), float(high)) if low < high else (min(low, 0.0), max(high, 1.0))
     tallest = 1.05 * max(int(each.counts.max()) for each in bins.values())
-    unit = "Level" if sample.scale.span is None else "Value"
+    unit = "Level" if isinstance(sample.domain, Levels) else "Value"
     _axes(canvas, boxes[0], (unit, span, whole), ("Pixels", (0, tallest), True))
     _axes(canvas, boxes[1], (unit, span, whole), ("Share at or below", (0, 1.05), False))
     for row, (name, each) in enumerate(bins.items()):
@@ -44,7 +40,7 @@ def draw_charts(
         bars.append(boxes[0].at(across[-1], 0))
         canvas.fill(bars, (*color, 255 // len(bins)))
         canvas.line(bars, (*color, 200), 0.5)
-        curve = _steps(boxes[1], across, each.cumulative / sample.total / 1.05)
+        curve = _steps(boxes[1], across, each.cumulative / each.stats.count / 1.05)
         canvas.line([boxes[1].at(across[0], 0), *curve], color, 2)
         x, y = boxes[1].at(1, 0)
         y -= 18 * (len(bins) - row)
@@ -52,9 +48,9 @@ def draw_charts(
         canvas.text((x - 32, y), name, "rm")
 
 
-def _edges(bins: Bins, whole: bool) -> Array:
+def _edges(bins: Summary, whole: bool) -> Array:
     """A level's bar is centred on the level. Halves keep a range of ±1e308 finite."""
-    halves = (bins.start - 0.5 * whole) / 2 + np.arange(len(bins.last) + 1) * (bins.width / 2)
+    halves = (bins.start - 0.5 * whole) / 2 + np.arange(len(bins.tops) + 1) * (bins.bin_width / 2)
     edges: Array = 2 * halves.clip(None, sys.float_info.max / 2)
     return edges
 

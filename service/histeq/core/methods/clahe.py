@@ -1,16 +1,21 @@
 """Contrast-limited adaptive equalization, on OpenCV's grid and with its clip limit."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from histeq.core.arrays import Array, Mask, blockwise
+from histeq.core.arrays import Array, Mask, blockwise, fraction
 from histeq.core.errors import RefusalError
 from histeq.core.loops import blend_tiles, count, look_up
-from histeq.core.planes import Plane
-from histeq.core.scale import Scale, fraction, full_scale
+from histeq.core.methods.method import LocalMethod
+from histeq.core.options import parsers
+from histeq.core.options.declaration import option
+from histeq.core.plane import Plane
+from histeq.core.scale import Scale, full_scale
 
 BINS = 256
+MOST_TILES_PER_AXIS = 256
 # A tile costs about 10 µs however small it is. This bounds the tiles of all frames together.
 MOST_TILES = 1 << 20
 
@@ -26,16 +31,64 @@ class Tiles(NamedTuple):
 DEFAULT_TILES = Tiles(8, 8)
 
 
-def clahe(plane: Plane, *, clip_limit: float, tiles: Tiles) -> Array:
-    """Equalize each tile of each frame, and blend the four nearest tiles at every pixel."""
-    _check_grid(plane.shape, tiles)
-    frames = plane.samples.reshape(plane.shape)
-    selections = None if plane.selection is None else plane.selection.reshape(plane.shape)
-    out = np.empty(plane.shape, plane.scale.dtype)
-    for index, frame in enumerate(frames):
-        selection = None if selections is None else selections[index]
-        _equalize_frame(frame, selection, plane.scale, clip_limit, tiles, out[index])
-    return out.ravel()
+def _read_tiles(value: object) -> Tiles:
+    parts = parsers.split(value, "[xX×,]")
+    across, down = parts * 2 if len(parts) == 1 else parts
+    return Tiles(*(parsers.read_whole(each, 1, MOST_TILES_PER_AXIS) for each in (across, down)))
+
+
+_TILES = parsers.Parser(
+    f"a count such as 8, or across x down such as 8x4, each from 1 to {MOST_TILES_PER_AXIS}",
+    {"type": "string"},
+    _read_tiles,
+)
+
+
+@dataclass(frozen=True)
+class Clahe(LocalMethod):
+    name = "clahe"
+    label = "Equalize locally (CLAHE)"
+    help = "Equalizes tile by tile, which suits uneven light."
+
+    clip_limit: float = option(
+        2.0,
+        parsers.number(0),
+        "Clip limit",
+        "For `clahe`: the most contrast that a tile may gain, on OpenCV's scale. 0 is no limit.",
+    )
+    tiles: Tiles = option(
+        DEFAULT_TILES,
+        _TILES,
+        "Tiles",
+        "For `clahe`: the grid, as `8` or as across and down, `8x4`.",
+    )
+
+    def apply(self, plane: Plane, out: Array) -> Array:
+        """Equalize each tile of each frame, and blend the four nearest tiles at every pixel."""
+        _check_grid(plane.shape, self.tiles)
+        for frame, new in zip(plane.frames(), np.split(out, plane.shape[0]), strict=True):
+            self._equalize_frame(frame, new)
+        return out
+
+    def _equalize_frame(self, frame: Plane, out: Array) -> None:
+        """Where a plane has several bands, they share each tile's histogram."""
+        scale, shape = frame.domain.scale, frame.shape[1:]
+        if frame.is_constant():
+            out[:] = frame.domain.to_scale(frame.samples)
+            return
+        binned = (
+            _binned(frame) if scale.levels > BINS else [(each, None) for each in frame.samples.T]
+        )
+        counts = np.zeros((self.tiles.down, self.tiles.across, min(scale.levels, BINS)), np.int64)
+        for (bins, _), selection in zip(binned, frame.selections, strict=True):
+            mask = None if selection.flat is None else selection.flat.reshape(shape)
+            tile_shape = _count_tiles(bins.reshape(shape), mask, counts)
+        luts = _tile_luts(
+            counts, len(binned) * tile_shape[0] * tile_shape[1], self.clip_limit, scale
+        )
+        for (bins, depths), new in zip(binned, out.T, strict=True):
+            within = None if depths is None else depths.reshape(shape)
+            blend_tiles(luts, tile_shape, bins.reshape(shape), within, new.reshape(shape))
 
 
 def _check_grid(shape: tuple[int, ...], tiles: Tiles) -> None:
@@ -51,73 +104,57 @@ def _check_grid(shape: tuple[int, ...], tiles: Tiles) -> None:
     raise RefusalError("invalid_option", f"tiles={tiles} {cause}; use fewer tiles")
 
 
-def _equalize_frame(
-    frame: Array, selection: Mask | None, scale: Scale, clip_limit: float, tiles: Tiles, out: Array
-) -> None:
-    chosen = frame if selection is None else frame[selection]
-    low, high = (float(chosen.min()), float(chosen.max())) if chosen.size else (0, 0)
-    del chosen
-    if low == high:
-        out[:] = scale.fit(frame)
-        return
-    if scale.levels <= BINS:
-        bins, depths = frame, None
-    else:
-        bins, depths = _binned(frame, low, high)
-    counts, tile_shape = _tile_counts(bins, selection, tiles, min(scale.levels, BINS))
-    tables = _tile_tables(counts, tile_shape[0] * tile_shape[1], clip_limit, scale)
-    blend_tiles(tables, tile_shape, bins, depths, out)
+def _binned(frame: Plane) -> list[tuple[Array, Array | None]]:
+    """Each band of a deep frame in 256 bins over the frame's own range, so that a clip limit
+    means what it does at 8 bits.
 
-
-def _binned(frame: Array, low: float, high: float) -> tuple[Array, Array]:
-    """A deep frame in 256 bins over its own range, so that a clip limit means what it does at
-    8 bits. The second array says how far below its bin's top each sample lies, in 65,536ths.
+    A band gives two flat arrays: each sample's bin as uint8, and as uint16 how far below that
+    bin's top the sample lies, in 65,536ths.
     """
-    sixteen = full_scale(np.uint16)
-    if frame.dtype != np.uint16:
-        frame = blockwise(lambda s: sixteen.spread(fraction(s, low, high)), np.uint16, frame)
+    samples, sixteen = frame.samples, full_scale(np.uint16)
+    low, high = frame.domain.counted(np.array(frame.histogram.extremes)).tolist()
+    if samples.dtype != np.uint16:
+        ends = float(low), max(float(high), np.nextafter(float(low), np.inf))
+        samples = blockwise(
+            lambda s: sixteen.from_fractions(fraction(s, *ends)), np.uint16, samples
+        )
         low, high = 0, sixteen.top
     span = int(high - low)
     scaled = np.arange(-low, sixteen.levels - low, dtype=np.int64).clip(0, span) * (BINS - 1)
-    bins, depths = -(-scaled // span), (-scaled % span << 16) // span
-    flat = frame.reshape(-1)
-    return (
-        look_up(bins.astype(np.uint8), flat).reshape(frame.shape),
-        look_up(depths.astype(np.uint16), flat).reshape(frame.shape),
-    )
+    bins = (-(-scaled // span)).astype(np.uint8)
+    depths = ((-scaled % span << 16) // span).astype(np.uint16)
+    return [(look_up(bins, band), look_up(depths, band)) for band in samples.T]
 
 
-def _tile_counts(
-    bins: Array, selection: Mask | None, tiles: Tiles, size: int
-) -> tuple[Array, tuple[int, int]]:
-    """Histograms of shape (down, across, size), and the height and width of a tile."""
-    below, beside = bins.shape[0] % tiles.down, bins.shape[1] % tiles.across
+def _count_tiles(bins: Array, selection: Mask | None, counts: Array) -> tuple[int, int]:
+    """Add each tile's histogram to `counts`, (down, across, bins). Gives a tile's height, width."""
+    down, across, size = counts.shape
+    below, beside = bins.shape[0] % down, bins.shape[1] % across
     if below or beside:  # OpenCV then pads both axes, even one that divides.
-        padding = (0, tiles.down - below), (0, tiles.across - beside)
+        padding = (0, down - below), (0, across - beside)
         bins = np.pad(bins, padding, mode="reflect")
         selection = None if selection is None else np.pad(selection, padding, mode="reflect")
-    height, width = bins.shape[0] // tiles.down, bins.shape[1] // tiles.across
-    counts = np.empty((tiles.down, tiles.across, size), np.int64)
-    for row, column in np.ndindex(tiles.down, tiles.across):
+    height, width = bins.shape[0] // down, bins.shape[1] // across
+    for row, column in np.ndindex(down, across):
         tile = np.s_[row * height : (row + 1) * height, column * width : (column + 1) * width]
-        chosen = bins[tile].ravel() if selection is None else bins[tile][selection[tile]]
-        counts[row, column] = count(chosen, size)
-    return counts, (height, width)
+        mask = None if selection is None else selection[tile].ravel()
+        counts[row, column] += count(bins[tile].ravel(), size, mask)
+    return height, width
 
 
-def _tile_tables(counts: Array, area: int, clip_limit: float, scale: Scale) -> Array:
+def _tile_luts(counts: Array, area: int, clip_limit: float, scale: Scale) -> Array:
     """One table for each tile. A tile with nothing selected borrows from the nearest."""
     filled: Array = counts.sum(axis=2) > 0
     filled_rows: Array = filled.sum(axis=1) > 0
     factor = np.float32(scale.top) / np.float32(area)
-    tables = np.zeros(counts.shape, scale.dtype)
+    luts = np.zeros(counts.shape, scale.dtype)
     for row in np.flatnonzero(filled_rows).tolist():
         histograms = _filled_up(counts[row, _nearest(filled[row])], area)
         if clip_limit:
             histograms = _clipped(histograms, clip_limit * area)
         values = np.minimum(histograms.cumsum(axis=1).astype(np.float32) * factor, scale.top)
-        tables[row] = values if scale.fractional else np.rint(values)
-    return tables[_nearest(filled_rows)]
+        luts[row] = values if scale.fractional else np.rint(values)
+    return luts[_nearest(filled_rows)]
 
 
 def _nearest(filled: Array) -> Array:

@@ -1,10 +1,17 @@
-"""Finding the level that splits a histogram into dark and bright, in the image's own units."""
+"""Splitting a histogram into dark and bright, at a level in the image's own units."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from histeq.core.arrays import Array
-from histeq.core.planes import Histogram
-from histeq.core.scale import fraction
+from histeq.core.arrays import Array, fraction
+from histeq.core.domain import Levels
+from histeq.core.errors import RefusalError
+from histeq.core.histogram import Histogram
+from histeq.core.methods.method import Transfer, TransferMethod
+from histeq.core.options import parsers
+from histeq.core.options.declaration import option
+from histeq.core.scale import Scale
 
 GRID = 256
 # A second peak counts if it rises from the valley by this share of its own height...
@@ -47,6 +54,44 @@ def peaks(histogram: Histogram) -> float | None:
 
 
 THRESHOLDS = {"otsu": otsu, "peaks": peaks}
+
+
+@dataclass(frozen=True)
+class Threshold(TransferMethod):
+    name = "threshold"
+    label = "Black and white"
+    help = "Makes what lies above a threshold white, and the rest black."
+
+    threshold: str | float = option(
+        "otsu",
+        parsers.name_or_number(THRESHOLDS),
+        "Threshold",
+        "For `threshold`: `otsu`, `peaks` or a level. What lies above it becomes white.",
+    )
+
+    def transfer(self, histogram: Histogram, scale: Scale) -> Transfer:
+        level = self._level(histogram)
+
+        def binarize(values: Array) -> Array:
+            with np.errstate(over="ignore"):  # A level beyond float32 compares as infinity.
+                return np.array([scale.bottom, scale.top], scale.dtype).take(values > level)
+
+        return binarize
+
+    def _level(self, histogram: Histogram) -> float:
+        given, domain = self.threshold, histogram.domain
+        level = THRESHOLDS[given](histogram) if isinstance(given, str) else given
+        if level is None:
+            raise RefusalError(
+                "invalid_option",
+                "threshold=peaks needs two peaks and this histogram has one; use otsu or a level",
+            )
+        if isinstance(domain, Levels) and not (domain.offset or 0 <= level <= domain.scale.top):
+            raise RefusalError(
+                "invalid_option",
+                f"threshold={level} is outside this image's levels, 0 to {domain.scale.top}",
+            )
+        return level
 
 
 def _best_split(values: Array, counts: Array) -> int:

@@ -1,90 +1,81 @@
-"""Every option of the core, declared once with its default, its parser and its description."""
+"""The options that all methods share, and reading options as people write them."""
 
 import difflib
 from collections.abc import Collection, Iterable
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import dataclass
+from functools import cache
 from typing import Any, Self
 
+from histeq.core.colors import COLOR_MODES
+from histeq.core.colors.mode import ColorMode
 from histeq.core.errors import RefusalError, quoted
-from histeq.core.methods import METHODS
-from histeq.core.methods.clahe import DEFAULT_TILES, Tiles
-from histeq.core.methods.formulas import FORMULAS
-from histeq.core.methods.threshold import THRESHOLDS
+from histeq.core.methods import DEFAULT_METHOD, METHODS
+from histeq.core.methods.method import Method
 from histeq.core.options import parsers
-from histeq.core.planes import COLORS
+from histeq.core.options.declaration import Option, as_sent, option, options_of
 from histeq.core.selection import Region
-
-
-def option(default: Any, parser: parsers.Parser, description: str) -> Any:
-    return field(default=default, metadata={"parser": parser, "description": description})
 
 
 @dataclass(frozen=True)
 class Options:
-    method: str = option(
-        "global",
-        parsers.choice(METHODS),
-        "`global` equalizes the whole histogram, `clahe` works tile by tile, `match` copies the "
-        "histogram of `reference`, `stretch` is linear, and `threshold` gives black and white.",
+    method: Method = option(
+        DEFAULT_METHOD,
+        parsers.one_of(METHODS),
+        "Method",
+        " ".join(f"`{each.name}`: {each.help}" for each in METHODS),
     )
-    formula: str = option(
-        "cdf_min",
-        parsers.choice(FORMULAS),
-        "For `global`. `cdf_min` takes the darkest level to 0, `cdf` is the textbook form and "
-        "`cdf_floor` rounds it down. `opencv` and `pillow` equal those libraries bit for bit.",
-    )
-    color: str = option(
-        "luminance",
-        parsers.choice(COLORS, {"grey": "gray"}),
-        "`luminance` keeps the colours, `channels` treats red, green and blue separately, and "
-        "`gray` gives a gray image.",
+    color: ColorMode | None = option(
+        None,
+        parsers.one_of(COLOR_MODES, {"grey": "gray"}),
+        "Colour",
+        " ".join(f"`{each.name}`: {each.help}" for each in COLOR_MODES)
+        + " The default is `luminance`.",
     )
     levels: int | None = option(
         None,
         parsers.whole(2, 65536),
+        "Levels",
         "The number of levels: 8 for a 3-bit exercise, 4096 for a 12-bit sensor. By default 256 "
         "or 65536, from the input.",
     )
     strength: float = option(
-        1, parsers.number(0, 1), "Blends result and original. 0 returns the pixels as read."
+        1,
+        parsers.number(0, 1),
+        "Strength",
+        "Blends result and original. 0 returns the pixels as read.",
     )
     region: Region | None = option(
-        None, parsers.REGION, "`x,y,width,height`: selects a rectangle of the upright image."
+        None,
+        parsers.REGION,
+        "Region",
+        "`x,y,width,height`: selects a rectangle of the upright image.",
     )
     nodata: float | None = option(
         None,
         parsers.number(),
-        "Deselects the pixels that have this value in every colour channel. No selected pixel "
-        "is mapped onto it.",
+        "No-data value",
+        "The value of pixels that are no data. They are not counted, and no data lands on it.",
     )
     apply: str = option(
         "selection",
-        parsers.choice(("selection", "all")),
+        parsers.choice({"selection": "Only the selection", "all": "The whole image"}),
+        "Change",
         "Which pixels change. The histogram always comes from the selection.",
-    )
-    clip_limit: float = option(
-        2.0,
-        parsers.number(0),
-        "For `clahe`: the most contrast that a tile may gain, on OpenCV's scale. 0 is no limit.",
-    )
-    tiles: Tiles = option(
-        DEFAULT_TILES, parsers.TILES, "For `clahe`: the grid, as `8` or as across and down, `8x4`."
-    )
-    cutoff: float = option(
-        0.5,
-        parsers.number(0, below=50),
-        "For `stretch`: the percent of pixels clipped at each end.",
-    )
-    threshold: str | float = option(
-        "otsu",
-        parsers.name_or_number(THRESHOLDS),
-        "For `threshold`: `otsu`, `peaks` or a level. What lies above it becomes white.",
     )
     depth: int | None = option(
         None,
-        parsers.choice((8, 16)),
+        parsers.choice({8: "8 bits", 16: "16 bits"}),
+        "Depth",
         "Scales the result to the full range of this many bits. By default as sent.",
     )
+
+    @classmethod
+    @cache
+    def declared(cls) -> dict[str, Option]:
+        """Every option by name: `method`, those of each method, and the rest."""
+        method, *others = options_of(cls)
+        own = [each for kind in METHODS for each in options_of(kind, kind.name)]
+        return {each.name: each for each in (method, *own, *others)}
 
     @classmethod
     def read(cls, given: Iterable[tuple[str, object]], images: Collection[str] = ()) -> Self:
@@ -92,47 +83,56 @@ class Options:
 
         `images` are the caller's names for images, which a misspelt name may have meant.
         """
-        declared = {each.name: each for each in fields(cls)}
-        values: dict[str, Any] = {}
-        for name, written in given:
-            if name not in declared:
-                raise _unknown(name, declared, images)
-            if written is None or (isinstance(written, str) and not written.strip()):
-                continue
-            value = _read(declared[name], written)
-            if values.setdefault(name, value) != value:
-                raise RefusalError(
-                    "conflicting_option",
-                    f"{name} is given twice, as {values[name]} and as {value}; give it once",
-                )
-        options = cls(**values)
-        for name in options.changed():
-            options.check_used(name)
-        return options
+        declared = cls.declared()
+        values = _parsed(given, declared, images)
+        method = values.pop("method", DEFAULT_METHOD)
+        shared, own = {}, {}
+        for name, value in values.items():
+            user = declared[name].method
+            if user is None:
+                shared[name] = value
+            elif user == method.name:
+                own[name] = value
+            elif value != declared[name].default:
+                raise unused_option(name, method, user)
+        return cls(type(method)(**own), **shared)
 
-    def changed(self) -> list[str]:
-        """The names of the options that do not hold their defaults."""
-        return [each.name for each in fields(self) if getattr(self, each.name) != each.default]
+    def changed(self) -> dict[str, str | float]:
+        """The options that do not hold their defaults, as they could be sent."""
+        method = {} if type(self.method) is type(DEFAULT_METHOD) else {"method": self.method.name}
+        return method | {
+            each.name: as_sent(value)
+            for owner in (self.method, self)
+            for each in options_of(owner)
+            if (value := getattr(owner, each.name)) != each.default and value is not self.method
+        }
 
-    def check_used(self, name: str) -> None:
-        """Refuse an option that belongs to other methods than the chosen one."""
-        users = [key for key, method in METHODS.items() if name in method.options]
-        if users and self.method not in users:
+    def applied(self) -> dict[str, str | float]:
+        """The method with all its own options, and the others that differ from their defaults."""
+        return {"method": self.method.name} | self.method.settings() | self.changed()
+
+
+def unused_option(name: str, method: Method, user: str) -> RefusalError:
+    detail = f"{name} has no effect with method={method}; leave it out or use method={user}"
+    return RefusalError("unused_option", detail)
+
+
+def _parsed(
+    given: Iterable[tuple[str, object]], declared: dict[str, Option], images: Collection[str]
+) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, written in given:
+        if name not in declared:
+            raise _unknown(name, declared, images)
+        if written is None or (isinstance(written, str) and not written.strip()):
+            continue
+        value = declared[name].parse(written)
+        if as_sent(values.setdefault(name, value)) != as_sent(value):
             raise RefusalError(
-                "unused_option",
-                f"{name} has no effect with method={self.method}; "
-                f"leave it out or use method={users[0]}",
+                "conflicting_option",
+                f"{name} is given twice, as {values[name]} and as {value}; give it once",
             )
-
-
-def _read(declared: Field[Any], written: object) -> Any:
-    parser: parsers.Parser = declared.metadata["parser"]
-    try:
-        return parser.read(written)
-    except ValueError:
-        raise RefusalError(
-            "invalid_option", f"{declared.name} must be {parser.expected}, not {quoted(written)}"
-        ) from None
+    return values
 
 
 def _unknown(name: str, known: Collection[str], images: Collection[str]) -> RefusalError:

@@ -53,7 +53,7 @@ def upright(image: Image, orientation: object) -> Image:
 
 def rescaled(samples: Array, highest: int, dtype: type[np.unsignedinteger]) -> Array:
     """0..highest spread over the whole range of `dtype`."""
-    table = full_scale(dtype).ratio(np.arange(highest + 1), highest)
+    table = full_scale(dtype).from_ratios(np.arange(highest + 1), highest)
     flat = blockwise(lambda block: table.take(block, mode="clip"), dtype, samples.reshape(-1))
     return flat.reshape(samples.shape)
 

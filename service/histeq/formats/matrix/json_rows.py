@@ -13,9 +13,9 @@ import numpy as np
 import orjson
 
 from histeq.core.arrays import Array
+from histeq.core.domain import in_smallest_type
 from histeq.core.errors import RefusalError
 from histeq.core.image import Extras, Image
-from histeq.core.scale import narrowed
 from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
 from histeq.formats.common.writer import Writer
@@ -96,7 +96,7 @@ def _typed(numbers: Array) -> Array:
         raise _invalid(
             f"row {row}, column {column} is out of range: whole numbers must stay below 2^53"
         )
-    return narrowed(numbers.astype(np.int64))
+    return in_smallest_type(numbers.astype(np.int64))
 
 
 def _explain(text: str, at: int, index: int, shape: tuple[int, ...] | None) -> NoReturn:

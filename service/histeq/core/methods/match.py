@@ -1,0 +1,29 @@
+"""Histogram matching, also called specification."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from histeq.core.arrays import rounded
+from histeq.core.histogram import Histogram
+from histeq.core.methods.method import Lut, TransferMethod
+from histeq.core.scale import Scale
+
+
+@dataclass(frozen=True)
+class Match(TransferMethod):
+    name = "match"
+    label = "Match a reference"
+    help = "Copies the histogram of `reference`."
+
+    reference: Histogram | None = None
+    """For the plane in work: the occupied values, already on the result's scale."""
+
+    def transfer(self, histogram: Histogram, scale: Scale) -> Lut:
+        """v becomes the reference's value at the quantile c(v) / N, interpolated."""
+        assert self.reference is not None
+        quantiles = self.reference.cumulative / self.reference.total
+        matched = np.interp(
+            histogram.cumulative / histogram.total, quantiles, self.reference.values
+        )
+        return Lut(histogram.values, rounded(matched.clip(scale.bottom, scale.top), scale.dtype))

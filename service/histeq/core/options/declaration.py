@@ -1,0 +1,45 @@
+"""An option is a dataclass field. The API, the command and the page are all made from it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from histeq.core.errors import RefusalError, quoted
+from histeq.core.options.parsers import Parser
+
+
+@dataclass(frozen=True)
+class Option:
+    default: Any
+    parser: Parser
+    label: str
+    """A few plain words, for a form."""
+    description: str
+    name: str = ""
+    method: str | None = None
+    """The one method that uses it, if others do not."""
+
+    def parse(self, written: object) -> Any:
+        try:
+            return self.parser.read(written)
+        except ValueError:
+            detail = f"{self.name} must be {self.parser.expected}, not {quoted(written)}"
+            raise RefusalError("invalid_option", detail) from None
+
+
+def option(default: Any, parser: Parser, label: str, description: str) -> Any:
+    return field(default=default, metadata={"option": Option(default, parser, label, description)})
+
+
+def options_of(owner: Any, method: str | None = None) -> Iterator[Option]:
+    """The options that a dataclass declares."""
+    for each in fields(owner):
+        if "option" in each.metadata:
+            yield replace(each.metadata["option"], name=each.name, method=method)
+
+
+def as_sent(value: object) -> str | float:
+    """An option's value as JSON can hold it, and as it could be sent again."""
+    if isinstance(value, int | float) and abs(value) < float("inf"):
+        return value
+    return str(value)

@@ -1,0 +1,88 @@
+"""A plane: the samples that share one histogram."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from histeq.core.arrays import Array, blocks
+from histeq.core.domain import Domain, Levels
+from histeq.core.histogram import Histogram, SortedHistogram
+from histeq.core.loops import look_up
+from histeq.core.selection import Selection
+
+
+@dataclass(frozen=True)
+class Plane:
+    samples: Array
+    """(pixels, bands), as `domain` counts them. There is one band, unless bands are linked."""
+    domain: Domain
+    selections: tuple[Selection, ...]
+    """One for each band."""
+    keep_order: bool = False
+    """Whether a table made from the histogram will be applied to these same samples."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Frames, height, width."""
+        return self.selections[0].shape
+
+    @property
+    def is_empty(self) -> bool:
+        return all(selection.is_empty for selection in self.selections)
+
+    @cached_property
+    def histogram(self) -> Histogram:
+        domain, bands = self.domain, list(zip(self.samples.T, self.selections, strict=True))
+        if isinstance(domain, Levels):
+            counts = [selection.count(band, domain.scale.levels) for band, selection in bands]
+            return Histogram(domain.values, np.sum(counts, axis=0), domain)
+        mask = None
+        if not all(selection.is_everything for selection in self.selections):
+            mask = np.ones(self.samples.shape, bool)
+            for column, selection in zip(mask.T, self.selections, strict=True):
+                column[:] = True if selection.flat is None else selection.flat
+        flat = None if mask is None else mask.reshape(-1)
+        return SortedHistogram(self.samples.reshape(-1), flat, domain, keep_order=self.keep_order)
+
+    def is_constant(self) -> bool:
+        """Whether no two selected samples differ. For a picture, the first block settles it."""
+        seen = set()
+        for band, selection in zip(self.samples.T, self.selections, strict=True):
+            for block in blocks(len(band)):
+                chosen = (
+                    band[block] if selection.flat is None else band[block][selection.flat[block]]
+                )
+                if chosen.size:
+                    seen |= {chosen.min(), chosen.max()}
+                if len(seen) > 1:
+                    return False
+        return True
+
+    def frames(self) -> Iterator["Plane"]:
+        """Each frame as a plane of its own."""
+        count, height, width = self.shape
+        for frame in blocks(count * height * width, height * width):
+            selections = tuple(
+                Selection(
+                    (1, height, width), each.region, None if each.mask is None else each.mask[frame]
+                )
+                for each in self.selections
+            )
+            yield replace(
+                self, samples=self.samples[frame], selections=selections, keep_order=False
+            )
+
+    def apply(self, transfer: Callable[[Array], Array], out: Array) -> Array:
+        """Write `transfer` of every sample, selected or not, to `out`, which has their shape."""
+        if isinstance(self.domain, Levels):
+            lut = transfer(self.domain.values)
+            for band, new in zip(self.samples.T, out.T, strict=True):
+                look_up(lut, band, new)
+        elif isinstance(histogram := self.histogram, SortedHistogram) and histogram.has_order:
+            out[:] = histogram.look_up(transfer(histogram.values)).reshape(out.shape)
+        else:
+            for block in blocks(len(out)):
+                out[block] = transfer(self.samples[block].reshape(-1)).reshape(-1, out.shape[1])
+        return out
