@@ -4,7 +4,7 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image, ImageCms, ImageSequence
+from PIL import Image, ImageCms, ImageSequence, JpegImagePlugin
 from skimage import data
 
 from histeq.core import image as model
@@ -206,3 +206,9 @@ def test_a_format_without_frames(post, format):
 def test_both_routes_give_the_same_jpeg(post, size, options):
     file = saved(data.chelsea()[: size[0], : size[1]], "JPEG")
     assert ok(post(file, IMAGE, **options)) == file_of(ok(post(file, **options)))
+
+
+@pytest.mark.parametrize(("side", "sampling"), [(128, 0), (129, 2)], ids=["4:4:4", "4:2:0"])
+def test_a_small_jpeg_keeps_all_its_colour(post, side, sampling):
+    result = opened(ok(post(saved(data.chelsea()[:side, :side], "JPEG"), IMAGE)))
+    assert JpegImagePlugin.get_sampling(result) == sampling

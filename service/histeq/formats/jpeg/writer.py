@@ -1,4 +1,4 @@
-"""Writing JPEG: 8 bits, with colour at 4:2:0."""
+"""Writing JPEG: 8 bits."""
 
 import struct
 
@@ -10,14 +10,17 @@ from histeq.formats.common.writer import Writer
 from histeq.formats.jpeg import segments
 
 LARGEST_PROFILE = 255 * 65519
+# In a thumbnail, colour changes from pixel to pixel. Halving it there is visible, and saves little.
+FULL_COLOR_PIXELS = 128 * 128
 
 
 def encode(image: Image, quality: int) -> bytes:
     frame = np.ascontiguousarray(image.pixels[0])
+    small = frame.shape[0] * frame.shape[1] <= FULL_COLOR_PIXELS
     if frame.shape[2] == 1:
         data = simplejpeg.encode_jpeg(frame, quality, "GRAY", "Gray")
     else:
-        data = simplejpeg.encode_jpeg(frame, quality, "RGB", "420")
+        data = simplejpeg.encode_jpeg(frame, quality, "RGB", "444" if small else "420")
     dots = image.resolution
     if not (dots and all(1 <= round(each) <= 0xFFFF for each in dots[:2])):
         dots = Resolution(1, 1, per_inch=False)
