@@ -9,8 +9,8 @@ from dataclasses import fields
 import pytest
 from skimage import data
 
-from histeq.api.options import RequestOptions
 from histeq.api.problems import STATUSES
+from histeq.jobs.options import JobOptions
 from histeq.settings import Settings
 from tests.support import ROOT, opened, program, saved, tiff
 
@@ -44,7 +44,7 @@ def test_an_example(server, tmp_path, language, code, output):
 def test_every_public_name_is_in_the_manual():
     source = "".join(file.read_text() for file in PACKAGE.rglob("*.py"))
     names = {*STATUSES, *re.findall(r'ResultWarning\(\s*"(\w+)"', source)}
-    names |= {*RequestOptions.declared()}
+    names |= {*JobOptions.declared()}
     names |= {f"HISTEQ_{each.name.upper()}" for each in fields(Settings)}
     assert not names - {*re.findall(r"`(\w+)`", "".join(page.read_text() for page in PAGES))}
 
@@ -59,9 +59,23 @@ def test_links_lead_somewhere(page):
             assert anchor in [title.lower().replace(" ", "-") for title in titles]
 
 
-@pytest.mark.parametrize("layer", ["core", "formats", "figure"])
+MAY_IMPORT = {
+    "core": set(),
+    "formats": {"core"},
+    "figure": {"core"},
+    "jobs": {"core", "formats", "figure"},
+    "api": {"core", "formats", "jobs", "settings"},
+    "cli": {"core", "formats", "jobs", "settings", "machine", "api"},
+}
+HTTP = {"fastapi", "starlette", "uvicorn"}
+
+
+@pytest.mark.parametrize("layer", [each.parent.name for each in PACKAGE.glob("*/__init__.py")])
 def test_imports_point_one_way(layer):
     for file in (PACKAGE / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("histeq"):
-                assert node.module.split(".")[1] in (layer, "core"), file
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for package, part, *_ in (f"{start}{each.name}.".split(".") for each in node.names):
+                    assert package != "histeq" or part in {layer, *MAY_IMPORT[layer]}, file
+                    assert package not in HTTP or layer in ("api", "cli"), file

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from histeq.cpus import usable_cpus
+from histeq.machine import usable_cpus
 from histeq.settings import SettingError, Settings
 
 

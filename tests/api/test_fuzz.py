@@ -6,8 +6,8 @@ import json
 import numpy as np
 import pytest
 
-from histeq.api.options import RequestOptions
 from histeq.api.problems import STATUSES
+from histeq.jobs.options import JobOptions
 from tests.api.forms import MULTIPART, form_of
 from tests.support import (
     IMAGE,
@@ -78,7 +78,7 @@ def test_fuzzed_options_on_extreme_images(client, rng):
         [],
         {},
     ]
-    kinds = {name: each.parser for name, each in RequestOptions.declared().items()}
+    kinds = {name: each.parser for name, each in JobOptions.declared().items()}
     images = []
     for dtype in map(np.dtype, ("u1", "u2", "i1", "i4", "u8", "i8", "f2", "f4", "f8")):
         limits = (np.finfo if dtype.kind == "f" else np.iinfo)(dtype)

@@ -9,8 +9,8 @@ import numpy as np
 import psutil
 import pytest
 
-from histeq.api import jobs
 from histeq.api.app import create_app
+from histeq.jobs import tasks
 from histeq.settings import MIB, Settings
 from tests.api.bombs import BOMBS
 from tests.api.forms import MULTIPART
@@ -151,7 +151,7 @@ def test_a_request_id_is_kept_only_if_plain(client):
 
 
 def test_our_own_fault_is_a_problem_without_a_traceback(monkeypatch):
-    monkeypatch.setattr(jobs, "equalized_file", lambda job: {}["private"])
+    monkeypatch.setattr(tasks, "decode", lambda job: {}["private"])
 
     async def call():
         transport = httpx.ASGITransport(create_app(Settings()))

@@ -1,1 +1,1 @@
-"""HTTP. `routes.answer` shows the way of a request; `jobs` is the part that runs in a thread."""
+"""HTTP alone. `routes.answer` shows the way of a request, and `jobs` does its work."""

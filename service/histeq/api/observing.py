@@ -5,8 +5,6 @@ import re
 import secrets
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
@@ -14,6 +12,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from histeq.api import metrics
+from histeq.jobs.output import Stopwatch
 
 CLIENT_LEFT = 499  # nginx's status for it.
 _PLAIN_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
@@ -25,14 +24,7 @@ class Trace:
     status: int = CLIENT_LEFT
     code: str | None = None
     megapixels: float = 0
-    milliseconds: dict[str, float] = field(default_factory=dict)
-
-    @contextmanager
-    def timing(self, step: str) -> Iterator[None]:
-        start = time.perf_counter()
-        yield
-        spent = 1000 * (time.perf_counter() - start)
-        self.milliseconds[step] = self.milliseconds.get(step, 0) + spent
+    clock: Stopwatch = field(default_factory=Stopwatch)
 
 
 def trace_of(scope: Scope) -> Trace:
@@ -60,7 +52,9 @@ class Observing:
                 headers = MutableHeaders(scope=message)
                 headers["X-Request-ID"] = trace.id
                 headers["X-Content-Type-Options"] = "nosniff"
-                if steps := [f"{step};dur={ms:.2f}" for step, ms in trace.milliseconds.items()]:
+                if steps := [
+                    f"{step};dur={ms:.2f}" for step, ms in trace.clock.milliseconds.items()
+                ]:
                     headers["Server-Timing"] = ", ".join(steps)
             await send(message)
 

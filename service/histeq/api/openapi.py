@@ -4,8 +4,8 @@ from collections.abc import Collection
 from typing import Any
 
 from histeq.api import problems, schemas
-from histeq.api.options import RequestOptions
 from histeq.core.options.declaration import as_sent
+from histeq.jobs.options import JobOptions
 
 DESCRIPTION = """
 Send an image file or a JSON matrix, and get it back equalized, with its histogram and CDF.
@@ -77,7 +77,7 @@ _TIMING = {"Server-Timing": _header("Milliseconds spent on decode, equalize and 
 def request_with(names: Collection[str] | None = None) -> dict[str, Any]:
     """The three forms of body, and these options or all of them."""
     parameters = []
-    for each in RequestOptions.declared().values():
+    for each in JobOptions.declared().values():
         if names is None or each.name in names:
             default = {} if each.default is None else {"default": as_sent(each.default)}
             parameters.append(

@@ -1,26 +1,27 @@
 """The API's routes, and the way that each request takes."""
 
 import asyncio
-from collections.abc import Callable
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-from histeq.api import jobs, metrics, openapi, schemas
+from histeq.api import metrics, openapi, schemas
 from histeq.api.access import check_key
 from histeq.api.admission import Gate, Lease
 from histeq.api.observing import trace_of
-from histeq.api.options import MEASURING
+from histeq.api.replies import reply_for
 from histeq.api.submission import read_submission
 from histeq.api.transfer import Delivery, Reply, receive_body
 from histeq.formats.registry import WRITERS
+from histeq.jobs import tasks
+from histeq.jobs.options import MEASURING
 
 router = APIRouter()
 IMAGE_TYPES = [each.media_type for each in WRITERS.values() if each.media_type.startswith("image/")]
 
 
-async def answer(request: Request, task: Callable[[jobs.Job], Reply]) -> Response:
+async def answer(request: Request, task: tasks.Task, suffix: str | None = None) -> Response:
     """Check the key, read the body, wait for a thread, do the task there, deliver its reply."""
     gate: Gate = request.app.state.gate
     settings, trace = gate.settings, trace_of(request.scope)
@@ -32,7 +33,7 @@ async def answer(request: Request, task: Callable[[jobs.Job], Reply]) -> Respons
         lease = Lease(gate.memory, departure.done)
 
         def work() -> Reply:
-            with trace.timing("decode"):
+            with trace.clock.step("decode"):
                 submission = read_submission(
                     body,
                     request.headers.get("content-type", ""),
@@ -40,7 +41,10 @@ async def answer(request: Request, task: Callable[[jobs.Job], Reply]) -> Respons
                     settings,
                     lambda amount: lease.take(min(amount, settings.max_memory_bytes)),
                 )
-            return task(jobs.Job(submission, settings, lease, trace))
+            lease.take(task.memory(submission.job))
+            output = task.run(submission.job, trace.clock)
+            trace.megapixels = submission.job.megapixels
+            return reply_for(output, suffix, submission.filename)
 
         try:
             return Delivery(await gate.run(work, departure), lease, settings.stall_seconds)
@@ -61,7 +65,7 @@ async def answer(request: Request, task: Callable[[jobs.Job], Reply]) -> Respons
 async def equalize(request: Request) -> Response:
     """The equalized image as base64 or as a matrix, with the lookup table and with histogram,
     CDF and statistics before and after."""
-    return await answer(request, jobs.equalized_json)
+    return await answer(request, tasks.EqualizeToReport())
 
 
 @router.post(
@@ -74,7 +78,7 @@ async def equalize(request: Request) -> Response:
 )
 async def equalize_image(request: Request) -> Response:
     """The equalized image alone. This is the fastest route. A matrix comes back as PNG."""
-    return await answer(request, jobs.equalized_file)
+    return await answer(request, tasks.EqualizeToFile(), "equalized")
 
 
 @router.post(
@@ -87,7 +91,7 @@ async def equalize_image(request: Request) -> Response:
 )
 async def equalize_plot(request: Request) -> Response:
     """A PNG figure of the image, its histogram and its CDF, before and after."""
-    return await answer(request, jobs.figure)
+    return await answer(request, tasks.Plot(), "figure")
 
 
 @router.post(
@@ -99,7 +103,7 @@ async def equalize_plot(request: Request) -> Response:
 )
 async def histogram(request: Request) -> Response:
     """Histogram, CDF, statistics and thresholds for each plane."""
-    return await answer(request, jobs.histograms)
+    return await answer(request, tasks.Measure())
 
 
 @router.head("/healthz", include_in_schema=False)

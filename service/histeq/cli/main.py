@@ -5,7 +5,7 @@ import os
 from importlib.metadata import version
 
 from histeq.cli.server import serve
-from histeq.cpus import usable_cpus
+from histeq.machine import usable_cpus
 from histeq.settings import SettingError, Settings
 
 

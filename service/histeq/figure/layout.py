@@ -14,7 +14,7 @@ WIDTH, HEIGHT, ROW_HEIGHT = 1400, 850, 400
 MOST_BINS = 1024
 
 
-def draw_figure(original: Image, result: Result, caption: str) -> Array:
+def draw_figure(original: Image, result: Result) -> Array:
     """The figure as (height, width, 3), for a result that has its planes' reports."""
     canvas, pictures = Canvas(WIDTH, HEIGHT), []
     rows = {
@@ -34,6 +34,7 @@ def draw_figure(original: Image, result: Result, caption: str) -> Array:
         picture = thumbnail(image, (low, high), result.selection.flat, panel[2:])
         pictures.append((ImageOps.expand(picture, 1, MUTED), panel))
         draw_charts(canvas, charts, planes)
+    caption = ", ".join(f"{name}={value}" for name, value in result.options.applied().items())
     frames, height, width, _ = original.pixels.shape
     size = f"{width} x {height} pixels" + (f", first of {frames} frames" if frames > 1 else "")
     canvas.text((WIDTH / 2, HEIGHT - 18), f"{size}; {caption}", "ms")

@@ -1,28 +1,24 @@
 """How much memory a job may take, judged from headers. Tests hold it against measurements."""
 
-from collections.abc import Mapping
-
-from histeq.api.options import RequestOptions
 from histeq.core.colors.channels import Channels
 from histeq.core.methods.clahe import Clahe
 from histeq.formats.common.header import Header
 from histeq.formats.common.writer import Writer
-from histeq.settings import MIB
+from histeq.jobs.job import Job
+from histeq.jobs.options import JobOptions
 
 # Block temporaries, tables of 65,536 levels, the figure.
-FIXED = 48 * MIB
+FIXED = 48 << 20
 # A histogram of distinct values, with its running counts, table and statistics.
 BYTES_PER_DISTINCT_VALUE = 64
 # Counts and a table for each of a tile's 256 bins.
 BYTES_PER_TILE = 4096
 
 
-def footprint(
-    sources: Mapping[str, Header], options: RequestOptions, writer: Writer | None, report: bool
-) -> int:
+def footprint(job: Job, writer: Writer | None, *, report: bool) -> int:
     """The largest of three stages for the image, while mask and reference are held in full."""
-    image = sources["image"]
-    others = [source for role, source in sources.items() if role != "image"]
+    image, options = job.headers["image"], job.options
+    others = [source for role, source in job.headers.items() if role != "image"]
     sent = image.channels * image.dtype.itemsize
     deep = options.depth == 16 or (options.levels or 0) > 256 or image.dtype.kind != "u"
     made = image.channels * max(image.dtype.itemsize, 2 if deep else 1)
@@ -39,7 +35,7 @@ def footprint(
     encoding = 4 * made + (writer.encoder_bytes if writer else 0) + reported
     peak = max(_decoding(image), image.pixels * max(equalizing, encoding))
     held = sum(_decoding(each) + each.pixels * (6 + _counting(each, options)) for each in others)
-    return FIXED + tiles + peak + held
+    return FIXED + 2 * job.file_bytes + tiles + peak + held
 
 
 def _decoding(source: Header) -> int:
@@ -48,7 +44,7 @@ def _decoding(source: Header) -> int:
     return pixels + source.width * source.height * source.decoder_bytes
 
 
-def _counting(source: Header, options: RequestOptions) -> int:
+def _counting(source: Header, options: JobOptions) -> int:
     """Per pixel. Samples of up to 16 bits are counted by level, at no cost that grows."""
     if source.dtype.kind != "f" and source.dtype.itemsize <= 2:
         return 0

@@ -5,11 +5,10 @@ import numpy as np
 import pytest
 from skimage import data
 
-from histeq.api.footprint import footprint
-from histeq.api.options import RequestOptions
-from histeq.formats import reading
 from histeq.formats.common.limits import Limits
-from histeq.formats.registry import WRITERS
+from histeq.jobs.inputs import read_inputs
+from histeq.jobs.job import inspect
+from histeq.jobs.tasks import EqualizeToFile, EqualizeToReport
 from tests.formats.samples import heic
 from tests.servers import histeq
 from tests.support import IMAGE, animated, dicom, dicom_dataset, noise, ok, saved, tiff
@@ -65,12 +64,8 @@ CASES = {
 def test_the_estimate_is_an_upper_bound(name, route):
     make, options = CASES[name]
     file = make()
-    source = reading.inspect(file, None, Limits())
-    writer = WRITERS[options.get("format", source.reply_format)]
-    estimate = footprint(
-        {"image": source}, RequestOptions.read(options.items()), writer, route != IMAGE
-    )
-    estimate += 2 * len(file)
+    job = inspect(read_inputs([("file", file)], options.items(), Limits()), Limits())
+    estimate = (EqualizeToFile() if route == IMAGE else EqualizeToReport()).memory(job)
     with histeq(max_body_bytes="1GiB", max_memory_bytes="16GiB") as server:
         idle = server.memory()
         with server.watching_memory() as memory:

@@ -1,4 +1,4 @@
-"""The options of a request: those of the core, and those about files and replies."""
+"""The options of a job: those of the core, and those about files and reports."""
 
 from dataclasses import dataclass
 
@@ -10,9 +10,14 @@ from histeq.formats.registry import WRITERS
 MEASURING = ("color", "levels", "region", "nodata", "frame", "bins")
 """The options that matter where nothing is changed."""
 
+_FORMATS = parsers.choice(
+    {name: name.upper() for name in WRITERS},
+    {extension: name for name, each in WRITERS.items() for extension in each.extensions},
+)
+
 
 @dataclass(frozen=True)
-class RequestOptions(Options):
+class JobOptions(Options):
     frame: int | None = option(
         None,
         parsers.whole(0),
@@ -21,7 +26,7 @@ class RequestOptions(Options):
     )
     format: str | None = option(
         None,
-        parsers.choice({name: name.upper() for name in WRITERS}, {"jpg": "jpeg", "tif": "tiff"}),
+        _FORMATS,
         "Format",
         "The result's format. By default as sent where that is written, and otherwise `png`.",
     )

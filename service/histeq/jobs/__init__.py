@@ -1,0 +1,1 @@
+"""Files and options in, a finished result out. `tasks` shows the way of each kind of job."""

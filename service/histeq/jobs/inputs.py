@@ -1,0 +1,87 @@
+"""A job's images and options, gathered from files and from the JSON documents among them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from histeq.core.arrays import Array
+from histeq.core.errors import RefusalError
+from histeq.core.matching import check_reference
+from histeq.formats.common.limits import Limits
+from histeq.formats.matrix import document
+from histeq.formats.reading import reader_for
+from histeq.jobs.options import JobOptions
+
+Content: TypeAlias = bytes | Array
+"""A file, or a parsed matrix."""
+Entry: TypeAlias = tuple[str, Any]
+
+# The name that an image is given under, and the part that it plays.
+ROLES = {
+    "file": "image",
+    "image": "image",
+    "pixels": "image",
+    "mask": "mask",
+    "reference": "reference",
+}
+# Python's objects for a matrix that is all one row of [v], per byte of its text.
+JSON_BYTES_PER_BYTE = 40
+WAYS = 'send a file as the form part "file" or as the whole body, or JSON as in {"pixels": [[1,2]]}'
+
+
+@dataclass(frozen=True)
+class Inputs:
+    contents: dict[str, Content]
+    """By role: "image", and perhaps others of `ROLES`."""
+    options: JobOptions
+
+
+def is_json(data: bytes) -> bool:
+    return document.is_json(data) and not reader_for(data)
+
+
+def parsing_memory(files: Iterable[bytes]) -> int:
+    """How many bytes `read_inputs` may take for these files."""
+    return JSON_BYTES_PER_BYTE * sum(len(file) for file in files if is_json(file))
+
+
+def read_inputs(
+    files: Iterable[tuple[str, bytes]], options: Iterable[Entry], limits: Limits
+) -> Inputs:
+    """`files` are named as in `ROLES`. One that is JSON may hold further images and options."""
+    contents: dict[str, Content] = {}
+    given = list(options)
+    for name, value in (entry for file in files for entry in _entries(*file, limits)):
+        if name not in ROLES:
+            given.append((name, "a matrix" if isinstance(value, np.ndarray) else value))
+        elif (content := _content(name, value)) is not None:
+            if ROLES[name] in contents:
+                detail = f"the request has more than one {ROLES[name]}; send one at a time"
+                raise RefusalError("conflicting_option", detail)
+            contents[ROLES[name]] = content
+    read = JobOptions.read(given, ROLES)
+    if "image" not in contents:
+        raise RefusalError("no_image", f"the request has no image; {WAYS}")
+    if "reference" in contents:
+        check_reference(read.method, given=True)
+    return Inputs(contents, read)
+
+
+def _entries(name: str, file: bytes, limits: Limits) -> Iterator[Entry]:
+    if not is_json(file):
+        yield name, file
+        return
+    for key, value in document.members(file, limits):
+        # A JSON file given as the mask has the mask in its "pixels".
+        yield name if ROLES.get(key) == "image" != ROLES[name] else key, value
+
+
+def _content(name: str, value: object) -> Content | None:
+    if isinstance(value, bytes | np.ndarray) or value is None:
+        return value
+    if not isinstance(value, str) or name == "pixels":
+        wanted = "a list of rows, as in [[1,2],[3,4]]" if name == "pixels" else "a matrix or base64"
+        raise RefusalError("invalid_matrix", f"'{name}' must be {wanted}")
+    return document.from_base64(value, name) or None

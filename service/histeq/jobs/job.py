@@ -1,0 +1,61 @@
+"""A job: inputs whose headers have passed the limits, and of which no pixel is decoded yet."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from histeq.core.errors import concerning
+from histeq.core.image import Image
+from histeq.formats import reading
+from histeq.formats.common.header import Header
+from histeq.formats.common.limits import Limits
+from histeq.jobs.inputs import Inputs
+from histeq.jobs.options import JobOptions
+
+
+@dataclass(frozen=True)
+class Job:
+    headers: dict[str, Header]
+    """By role. Each holds on to its file until `decode` takes it out, so a job runs once."""
+    options: JobOptions
+    limits: Limits
+    file_bytes: int
+    """The size of all its files together."""
+    megapixels: float
+
+
+class Images(NamedTuple):
+    image: Image
+    mask: Image | None = None
+    reference: Image | None = None
+
+
+def inspect(inputs: Inputs, limits: Limits) -> Job:
+    """Read every file's header, and check it against the limits."""
+    headers, size = {}, 0
+    for role, content in inputs.contents.items():
+        frame = inputs.options.frame if role == "image" else None
+        with concerning(_subject(role)):
+            headers[role] = reading.inspect(content, frame, limits)
+        size += len(content) if isinstance(content, bytes) else content.nbytes
+    return Job(headers, inputs.options, limits, size, headers["image"].pixels / 1e6)
+
+
+def decode(job: Job) -> Images:
+    decoded = {}
+    for role in list(job.headers):
+        with concerning(_subject(role)):
+            decoded[role] = job.headers.pop(role).decode()
+    if job.options.frame is not None and "mask" in decoded:
+        decoded["mask"] = _frame_of(decoded["mask"], job.options.frame)
+    return Images(**decoded)
+
+
+def _subject(role: str) -> str | None:
+    return None if role == "image" else role
+
+
+def _frame_of(mask: Image, frame: int) -> Image:
+    """A stack of masks gives the chosen frame's. One that lacks it is left to be refused."""
+    return (
+        replace(mask, pixels=mask.pixels[frame : frame + 1]) if frame < len(mask.pixels) else mask
+    )

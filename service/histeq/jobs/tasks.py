@@ -1,0 +1,127 @@
+"""The four things that can be done with a job, each as its few steps."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+
+from histeq.core import pipeline
+from histeq.core.errors import ResultWarning
+from histeq.core.image import Image
+from histeq.core.pipeline import Result
+from histeq.figure.layout import MOST_BINS, draw_figure
+from histeq.formats.common.header import single_frame
+from histeq.formats.common.writer import Writer
+from histeq.formats.png.writer import WRITER as PNG
+from histeq.formats.tiff import geotiff
+from histeq.jobs import reports
+from histeq.jobs.encoding import choose_writer, encode
+from histeq.jobs.footprint import footprint
+from histeq.jobs.job import Images, Job, decode
+from histeq.jobs.options import MEASURING, JobOptions
+from histeq.jobs.output import Output, Stopwatch
+
+
+class Task(ABC):
+    @abstractmethod
+    def memory(self, job: Job) -> int:
+        """The most bytes that `run` may take, judged from the headers."""
+
+    @abstractmethod
+    def run(self, job: Job, clock: Stopwatch) -> Output: ...
+
+
+@dataclass(frozen=True)
+class EqualizeToFile(Task):
+    matrix: bool = False
+    """Whether the file may be a JSON matrix. If not, a matrix becomes a PNG."""
+
+    def memory(self, job: Job) -> int:
+        return footprint(job, choose_writer(job, matrix=self.matrix), report=False)
+
+    def run(self, job: Job, clock: Stopwatch) -> Output:
+        writer = choose_writer(job, matrix=self.matrix)
+        result = _decode_and_equalize(job, writer, clock, bins=None)
+        with clock.step("encode"):
+            file = encode(result.image, writer, job)
+        return Output([file.data], writer.media_type, writer.extensions[0], file.warnings)
+
+
+class EqualizeToReport(Task):
+    def memory(self, job: Job) -> int:
+        return footprint(job, choose_writer(job), report=True)
+
+    def run(self, job: Job, clock: Stopwatch) -> Output:
+        writer = choose_writer(job)
+        result = _decode_and_equalize(job, writer, clock, job.options.bins)
+        with clock.step("encode"):
+            report, file = reports.describe(result), encode(result.image, writer, job)
+            del result  # Its pixels make room for the base64.
+            return reports.with_image(report, file)
+
+
+class Plot(Task):
+    def memory(self, job: Job) -> int:
+        return footprint(job, None, report=True)
+
+    def run(self, job: Job, clock: Stopwatch) -> Output:
+        with clock.step("decode"):
+            images = decode(job)
+        with clock.step("equalize"):
+            result = _equalize(images, job.options, min(job.options.bins, MOST_BINS))
+        with clock.step("encode"):
+            figure = Image(single_frame(draw_figure(images.image, result)))
+            file = encode(figure, PNG, job)
+        return Output([file.data], PNG.media_type, PNG.extensions[0], result.image.warnings)
+
+
+class Measure(Task):
+    def memory(self, job: Job) -> int:
+        return footprint(job, None, report=True)
+
+    def run(self, job: Job, clock: Stopwatch) -> Output:
+        ignored = _ignored_by_measuring(job)
+        with clock.step("decode"):
+            images = decode(job)
+        with clock.step("equalize"):
+            measurement = pipeline.measure(images.image, job.options, job.options.bins, images.mask)
+        with clock.step("encode"):
+            return reports.measured(measurement, (*ignored, *measurement.image.warnings))
+
+
+def _decode_and_equalize(job: Job, writer: Writer, clock: Stopwatch, bins: int | None) -> Result:
+    """The input is let go on return, before the result is encoded."""
+    with clock.step("decode"):
+        images = decode(job)
+    with clock.step("equalize"):
+        images, options = _for_format(images, job.options, writer)
+        result = _equalize(images, options, bins, overwrite=True)
+    asked = options.nodata is not None
+    tagged, warnings = geotiff.with_nodata(result.image, result.image.nodata, asked=asked)
+    return replace(result, image=replace(tagged, warnings=(*tagged.warnings, *warnings)))
+
+
+def _for_format(images: Images, options: JobOptions, writer: Writer) -> tuple[Images, JobOptions]:
+    """Equalize straight to a depth that the format holds, so that nothing is rounded twice."""
+    image = images.image
+    depth, warnings = writer.depth(image, options.depth, options.levels)
+    image = replace(image, warnings=(*image.warnings, *warnings))
+    return images._replace(image=image), replace(options, depth=depth)
+
+
+def _equalize(
+    images: Images, options: JobOptions, bins: int | None, *, overwrite: bool = False
+) -> Result:
+    return pipeline.equalize(
+        images.image,
+        options,
+        mask=images.mask,
+        reference=images.reference,
+        bins=bins,
+        overwrite=overwrite,
+    )
+
+
+def _ignored_by_measuring(job: Job) -> list[ResultWarning]:
+    names = [name for name in job.options.changed() if name not in MEASURING]
+    names += [role for role in job.headers if role not in ("image", "mask")]
+    detail = f"measuring changes nothing, so it has no use for {', '.join(names)}"
+    return [ResultWarning("option_ignored", detail)] if names else []
