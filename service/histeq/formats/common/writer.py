@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from histeq.core.errors import RefusalError, ResultWarning
-from histeq.core.image import Extras, Image
+from histeq.core.image import Extras, Image, Layout
 from histeq.formats.common.conversions import on_white
 from histeq.formats.common.header import Header
 
@@ -28,6 +28,8 @@ class Writer:
     fractional: bool = False
     alpha: bool = True
     gray: bool = True
+    bands: bool = False
+    """Any number of them, and not only gray or RGB."""
     frames: bool = False
     timing: bool = False
     extras: type[Extras] | None = None
@@ -62,8 +64,9 @@ class Writer:
 
     def fit(self, image: Image) -> tuple[Image, list[ResultWarning]]:
         """The picture without what the format cannot hold, and a warning for each loss."""
-        warnings, (frames, _, _, channels) = [], image.pixels.shape
-        if channels % 2 == 0 and not self.alpha:
+        image, warnings = (image, []) if self.bands else self._gray_or_rgb(image)
+        frames, channels = len(image.pixels), image.channels
+        if image.has_alpha and not self.alpha:
             image = replace(image, pixels=on_white(image.pixels))
             warnings.append(
                 ResultWarning("alpha_dropped", f"{self.name} has no alpha; white is behind")
@@ -84,3 +87,17 @@ class Writer:
         if frames > 1 and not image.durations:
             image = replace(image, durations=(DEFAULT_DURATION,) * frames)
         return image, warnings
+
+    def _gray_or_rgb(self, image: Image) -> tuple[Image, list[ResultWarning]]:
+        """The first three bands, or the first of two, with any alpha."""
+        count, kept = image.band_count, 3 if image.band_count >= 3 else 1
+        if count == kept:
+            return replace(image, layout=Layout.COLOR), []
+        pixels = image.pixels.take([*range(kept), *range(count, image.channels)], axis=-1)
+        detail = (
+            f"{self.name} holds only the first {'three' if kept == 3 else 'one'} of the {count} "
+            "bands; choose with the option bands, or use tiff or npy"
+        )
+        numbers = image.band_numbers[:kept]
+        image = replace(image, pixels=pixels, layout=Layout.COLOR, band_numbers=numbers)
+        return image, [ResultWarning("bands_dropped", detail)]
