@@ -49,6 +49,7 @@ def serve(host: str, port: int, workers: int, settings: Settings) -> None:
         host=host,
         port=port,
         workers=workers,
+        http="h11",  # httptools drops the body of a request that offers an upgrade to HTTP/2.
         ws="none",
         access_log=False,
         server_header=False,
