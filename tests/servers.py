@@ -29,6 +29,15 @@ def wait_until(condition, seconds=30):
     return result
 
 
+def cgroup_files(root, files):
+    """Lay out under `root` what Linux shows to a process in the cgroup /pod/app."""
+    tree = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (tree | {"proc/self/cgroup": "3:cpuset:/another\n0::/pod/app\n"}).items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+    return root
+
+
 class Server:
     """A process group that serves on `port`, as a context manager."""
 

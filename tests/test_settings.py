@@ -2,10 +2,12 @@ import os
 import subprocess
 import sys
 
+import psutil
 import pytest
 
-from histeq.machine import usable_cpus
+from histeq.machine import usable_cpus, usable_memory
 from histeq.settings import SettingError, Settings
+from tests.servers import cgroup_files
 
 
 def test_the_defaults_of_the_contract():
@@ -70,8 +72,22 @@ def test_a_bad_value_stops_the_start_and_shows_no_key():
 )
 def test_workers_follow_the_cpu_quota(tmp_path, monkeypatch, files, expected):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
-    tree = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
-    for name, text in (tree | {"proc/self/cgroup": "0::/pod/app\n"}).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert usable_cpus(tmp_path) == expected
+    assert usable_cpus(cgroup_files(tmp_path, files)) == expected
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({}, None),
+        ({"memory.max": "max"}, None),
+        ({"memory.max": "1073741824"}, 1 << 30),
+        ({"pod/memory.max": "536870912", "pod/app/memory.max": "1073741824"}, 1 << 29),
+        ({"memory/memory.limit_in_bytes": "9223372036854771712"}, None),
+        ({"memory/memory.limit_in_bytes": "1073741824"}, 1 << 30),
+        ({"memory/pod/app/memory.limit_in_bytes": "536870912"}, 1 << 29),
+        ({"memory/another/memory.limit_in_bytes": "536870912"}, None),
+    ],
+)
+def test_usable_memory_is_the_tightest_limit(tmp_path, files, expected):
+    machine = psutil.virtual_memory().total
+    assert usable_memory(cgroup_files(tmp_path, files)) == (expected or machine)

@@ -1,28 +1,55 @@
-"""How many CPUs this process may really use."""
+"""How many CPUs and how much memory this process may really use."""
 
 import math
 import os
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
+# Windows does not tell through `os`.
+ASSUMED_MEMORY = 8 << 30
+
 
 def usable_cpus(root: Path = Path("/")) -> int:
     """The CPUs in the affinity mask, or the tightest cgroup quota rounded up if that is fewer."""
     visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(min([visible or 1, *map(math.ceil, _quotas(root))]), 1)
+    return max(min([visible or 1, *map(math.ceil, _cpu_quotas(root))]), 1)
 
 
-def _quotas(root: Path) -> Iterator[float]:
-    mount = root / "sys/fs/cgroup"
-    own = [line.split(":", 2)[-1] for line in _words(root / "proc/self/cgroup")]
-    groups = {each for path in map(PurePosixPath, ["/", *own]) for each in (path, *path.parents)}
-    for group in (str(each).lstrip("/") for each in groups):
-        version_1 = mount / "cpu" / group
-        words = _words(mount / group / "cpu.max") or (
+def usable_memory(root: Path = Path("/")) -> int:
+    """The machine's bytes of memory, or the tightest cgroup limit if that is less."""
+    return min([_physical_memory(), *_memory_limits(root)])
+
+
+def _physical_memory() -> int:
+    if not hasattr(os, "sysconf"):
+        return ASSUMED_MEMORY
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def _cpu_quotas(root: Path) -> Iterator[float]:
+    for version_2, version_1 in _cgroups(root, "cpu"):
+        words = _words(version_2 / "cpu.max") or (
             _words(version_1 / "cpu.cfs_quota_us") + _words(version_1 / "cpu.cfs_period_us")
         )
         if len(words) == 2 and words[0].isdigit():  # No quota is "max" or -1.
             yield int(words[0]) / int(words[1])
+
+
+def _memory_limits(root: Path) -> Iterator[int]:
+    for version_2, version_1 in _cgroups(root, "memory"):
+        words = _words(version_2 / "memory.max") or _words(version_1 / "memory.limit_in_bytes")
+        if words and words[0].isdigit():  # No limit is "max", or a number past any machine.
+            yield int(words[0])
+
+
+def _cgroups(root: Path, controller: str) -> Iterator[tuple[Path, Path]]:
+    """The folders of this process's cgroup and of each one above it, in versions 2 and 1."""
+    mount = root / "sys/fs/cgroup"
+    lines = [line.split(":", 2) for line in _words(root / "proc/self/cgroup")]
+    own = [line[2] for line in lines if len(line) == 3 and {"", controller} & {*line[1].split(",")}]
+    groups = {each for path in map(PurePosixPath, ["/", *own]) for each in (path, *path.parents)}
+    for group in (str(each).lstrip("/") for each in groups):
+        yield mount / group, mount / controller / group
 
 
 def _words(path: Path) -> list[str]:
