@@ -12,7 +12,7 @@ buildah() {
 }
 
 echo "Making a Debian base with Python"
-debootstrap --variant=minbase --include=python3,python3-venv,ca-certificates \
+debootstrap --variant=minbase --include=python3,python3-dev,python3-venv,ca-certificates \
     bookworm "$work/base" >"$work/log" || { tail "$work/log"; exit 1; }
 base=$(buildah from scratch)
 buildah add --quiet "$base" "$work/base" /

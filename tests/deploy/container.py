@@ -36,6 +36,8 @@ def check(config, root):
     assert "Read-only" in run("touch", "/tmp/probe").stderr
     assert not run("sh", "-c", "command -v cc gcc clang").stdout
     assert "No module" in run("python3", "-c", "import cv2").stderr
+    compiled = run("python3", "-c", "from histeq.core import loops; print(loops.COMPILED)")
+    assert compiled.stdout == "True\n", compiled.stderr
     health_check = config["Healthcheck"]["Test"][1:]
     with socket.create_server(("127.0.0.1", 8000)):  # Fails if the port is taken.
         pass
@@ -51,7 +53,7 @@ def check(config, root):
             server.client.get(path).raise_for_status()
         server.process.terminate()
         assert server.process.wait(30) == 0
-    print("The container is healthy, not root, read-only, and equalizes as OpenCV does.")
+    print("The container is healthy, compiled, not root, read-only, and equalizes as OpenCV does.")
 
 
 if __name__ == "__main__":

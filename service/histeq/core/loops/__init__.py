@@ -1,25 +1,34 @@
-"""The loops over all pixels."""
+"""The loops over all pixels: compiled where the extension is built, and otherwise in NumPy."""
 
-from histeq.core.loops.plain import (
-    blend,
-    blend_tiles,
-    count,
-    differs,
-    look_up,
-    luminance,
-    relight,
-    relight_in_proportion,
-    restore,
-)
+import os
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "blend",
-    "blend_tiles",
-    "count",
-    "differs",
-    "look_up",
-    "luminance",
-    "relight",
-    "relight_in_proportion",
-    "restore",
-]
+from histeq.core.loops import plain
+
+
+def _extension_loads() -> bool:
+    try:
+        import_module("histeq.core.loops._native")
+    except ImportError:
+        return False
+    return True
+
+
+COMPILED: bool = os.environ.get("HISTEQ_NO_EXTENSION", "") in ("", "0") and _extension_loads()
+
+if TYPE_CHECKING or not COMPILED:
+    _chosen = plain
+else:
+    from histeq.core.loops import compiled as _chosen
+
+blend = _chosen.blend
+blend_tiles = _chosen.blend_tiles
+count = _chosen.count
+differs = _chosen.differs
+look_up = _chosen.look_up
+luminance = _chosen.luminance
+relight = _chosen.relight
+relight_in_proportion = _chosen.relight_in_proportion
+restore = _chosen.restore
+unfilter = _chosen.unfilter

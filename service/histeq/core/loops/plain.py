@@ -1,4 +1,7 @@
-"""The loops over all pixels, in NumPy."""
+"""The loops over all pixels, in NumPy. They define what the compiled ones must give."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,6 +9,7 @@ from histeq.core.arrays import BLOCK, Array, Mask, blocks, rounded
 
 # ITU-R BT.601 in 16-bit fixed point, as JPEG has it. The weights sum to exactly 1.
 WEIGHTS = np.array([19595, 38470, 7471]) / 65536
+SUB, UP, AVERAGE, PAETH = 1, 2, 3, 4  # PNG's row filters.
 
 
 def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
@@ -123,27 +127,53 @@ def _cells(length: int, tile: int) -> tuple[Array, Array]:
     return before.astype(np.intp) + 1, position - before
 
 
+class Band(NamedTuple):
+    """The rows between two rows of tile centres, and what blending their tables takes."""
+
+    out: Array
+    bins: Array
+    depths: Array | None
+    corners: Array
+    steps: Array | None
+    """As `corners`, for how far each entry lies above the one before."""
+    offsets: Array
+    """Where each column's cell starts in `corners`."""
+    rightward: Array
+    downward: Array
+
+
 def blend_tiles(
     tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
 ) -> None:
     """Blend the tables of the four tile centres around each pixel, one band of rows at a time."""
+    for band in bands(tables, tile_shape, bins, depths, out):
+        blend_band(band)
+
+
+def bands(
+    tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
+) -> Iterator[Band]:
     cell_rows, downward = _cells(bins.shape[0], tile_shape[0])
     cell_columns, rightward = _cells(bins.shape[1], tile_shape[1])
-    offsets = cell_columns * tables.shape[2]
+    offsets = (cell_columns * tables.shape[2]).astype(np.uint32)
     tables = np.pad(tables, ((1, 1), (1, 1), (0, 0)), mode="edge")
-    for band in np.unique(cell_rows):
-        corners = _corners(tables[band : band + 2])
-        if depths is not None:
-            steps = _corners(np.diff(tables[band : band + 2], prepend=tables.dtype.type(0)))
-        first, end = cell_rows.searchsorted([band, band + 1])
-        for block in blocks(end - first, BLOCK // 2 // bins.shape[1]):
-            rows = slice(first + block.start, first + block.stop)
-            indices = bins[rows] + offsets
-            values = _blend(corners, indices, rightward, downward[rows, None])
-            if depths is not None:
-                step = _blend(steps, indices, rightward, downward[rows, None])
-                values -= step * depths[rows] / 65536
-            out[rows] = values.clip(0, 1) if out.dtype.kind == "f" else np.rint(values, out=values)
+    for row in np.unique(cell_rows):
+        rows, pair = slice(*cell_rows.searchsorted([row, row + 1])), tables[row : row + 2]
+        deep = None if depths is None else depths[rows]
+        steps = None if depths is None else _corners(np.diff(pair, prepend=pair.dtype.type(0)))
+        yield Band(
+            out[rows], bins[rows], deep, _corners(pair), steps, offsets, rightward, downward[rows]
+        )
+
+
+def blend_band(band: Band) -> None:
+    out, bins, depths, corners, steps, offsets, rightward, downward = band
+    for rows in blocks(len(bins), BLOCK // 2 // bins.shape[1]):
+        indices = np.add(bins[rows], offsets, dtype=np.intp)
+        values = _blend(corners, indices, rightward, downward[rows, None])
+        if depths is not None and steps is not None:
+            values -= _blend(steps, indices, rightward, downward[rows, None]) * depths[rows] / 65536
+        out[rows] = values.clip(0, 1) if out.dtype.kind == "f" else np.rint(values, out=values)
 
 
 def _corners(tables: Array) -> Array:
@@ -167,3 +197,29 @@ def _mix(start: Array, end: Array, share: Array) -> Array:
     end *= share
     end += start
     return end
+
+
+def unfilter(rows: Array, filters: Array, pixel_bytes: int) -> Array:
+    """Undo PNG's row filters: add to each byte what its row's filter predicts from those before.
+
+    `rows` is (height, bytes of a row), and `filters` has each row's number, 0 to 4. Average and
+    Paeth go a pixel at a time here, which is too slow for all but small pictures.
+    """
+    if filters.max(initial=0) > PAETH:
+        raise ValueError("PNG has no such filter")
+    out = rows.copy().reshape(len(rows), -1, pixel_bytes)
+    above = np.zeros(out.shape[1:], np.uint8)
+    for row, kind in zip(out, filters.tolist(), strict=True):
+        if kind == SUB:
+            np.add.accumulate(row, out=row)
+        elif kind == UP:
+            row += above
+        elif kind in (AVERAGE, PAETH):
+            left = corner = np.zeros(pixel_bytes, int)
+            for pixel, up in zip(row, above.astype(int), strict=True):
+                near = np.array([left, up, corner])
+                nearest = abs(near - (left + up - corner)).argmin(axis=0)
+                pixel[:] = pixel + ((left + up) // 2 if kind == AVERAGE else nearest.choose(near))
+                left, corner = pixel.astype(int), up
+        above = row
+    return out.reshape(rows.shape)

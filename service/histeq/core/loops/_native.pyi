@@ -1,0 +1,17 @@
+"""Each loop takes its output, then its inputs, and returns whether it has done the work."""
+
+from collections.abc import Callable
+
+count: Callable[..., bool]
+look_up: Callable[..., bool]
+blend_band: Callable[..., bool]
+luminance: Callable[..., bool]
+relight: Callable[..., bool]
+relight_in_proportion: Callable[..., bool]
+blend: Callable[..., bool]
+differs: Callable[..., bool]
+restore: Callable[..., bool]
+unfilter: Callable[..., bool]
+
+def use_vectors(widest: int, /) -> int:
+    """Use the widest instructions that the CPU has, up to 1 for AVX2 or 2 for AVX-512."""

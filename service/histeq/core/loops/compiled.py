@@ -1,0 +1,79 @@
+"""The loops of `plain`, in C. What C declines, for its type or its layout, goes to `plain`."""
+
+import numpy as np
+
+from histeq.core.arrays import Array, Mask
+from histeq.core.loops import _native, plain
+
+AVX512 = 2
+_native.use_vectors(AVX512)
+
+
+def _possible_levels(plane: Array) -> int:
+    """C wants a table with a place for each, so that no sample can lead it astray."""
+    return 256 if plane.itemsize == 1 else 65536
+
+
+def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
+    possible = _possible_levels(plane)
+    counts = np.zeros(max(levels, possible), np.int64)
+    if _native.count(counts[:possible], plane, selection) and (
+        levels >= possible or not counts[levels:].any()
+    ):
+        return counts[:levels]
+    return plain.count(plane, levels, selection)
+
+
+def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
+    out = np.empty(len(plane), lut.dtype) if out is None else out
+    possible = _possible_levels(plane)
+    whole = np.ascontiguousarray(lut[:possible])
+    if len(whole) < possible:
+        whole = np.concatenate([lut, np.full(possible - len(lut), lut[-1])])
+    return out if _native.look_up(out, plane, whole) else plain.look_up(lut, plane, out)
+
+
+def luminance(rgb: Array) -> Array:
+    out = np.empty(len(rgb), rgb.dtype)
+    return out if _native.luminance(out, rgb) else plain.luminance(rgb)
+
+
+def relight(rgb: Array, old: Array, new: Array, bottom: float, top: float, out: Array) -> Array:
+    done = _native.relight(out, rgb, old, new, float(bottom), float(top))
+    return out if done else plain.relight(rgb, old, new, bottom, top, out)
+
+
+def relight_in_proportion(
+    rgb: Array, new: Array, black: float, dark: float, bottom: float, top: float, out: Array
+) -> Array:
+    done = _native.relight_in_proportion(out, rgb, new, *map(float, (black, dark, bottom, top)))
+    return out if done else plain.relight_in_proportion(rgb, new, black, dark, bottom, top, out)
+
+
+def blend(new: Array, old: Array, strength: float, out: Array) -> Array:
+    done = _native.blend(out, new, old, float(strength))
+    return out if done else plain.blend(new, old, strength, out)
+
+
+def differs(samples: Array, value: float) -> Mask:
+    found = np.empty(len(samples), bool)
+    return found if _native.differs(found, samples, float(value)) else plain.differs(samples, value)
+
+
+def restore(out: Array, original: Array, selection: Mask) -> None:
+    if not _native.restore(out, original, selection):
+        plain.restore(out, original, selection)
+
+
+def blend_tiles(
+    tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
+) -> None:
+    for band in plain.bands(tables, tile_shape, bins, depths, out):
+        if not _native.blend_band(*band):
+            plain.blend_band(band)
+
+
+def unfilter(rows: Array, filters: Array, pixel_bytes: int) -> Array:
+    out = np.empty(rows.shape, np.uint8)
+    done = _native.unfilter(out, rows, filters, float(pixel_bytes))
+    return out if done else plain.unfilter(rows, filters, pixel_bytes)

@@ -1,0 +1,227 @@
+"""Each compiled loop gives what its twin gives, bit for bit, and touches nothing else."""
+
+import os
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from histeq.core import loops
+from histeq.core.loops import plain
+
+if loops.COMPILED:
+    from histeq.core.loops import _native, compiled
+
+needs_extension = pytest.mark.skipif(not loops.COMPILED, reason="the extension is not in use")
+LENGTHS = [1, 2, 15, 63, 64, 65, 1023, 1024, 1025, 3000, 70_001]
+ROUNDS = 80
+
+
+@pytest.fixture(params=["baseline", "AVX2", "AVX-512"])
+def vectors(request):
+    wanted = ["baseline", "AVX2", "AVX-512"].index(request.param)
+    if _native.use_vectors(wanted) != wanted:
+        pytest.skip(f"this CPU has no {request.param}")
+    yield
+    _native.use_vectors(compiled.AVX512)
+
+
+class Draw:
+    """Random arguments, in the layouts that the loops meet. One seed gives the same again."""
+
+    def __init__(self, seed):
+        self.rng, self.memory = np.random.default_rng(seed), []
+        self.length, self.dtype = self.pick(*LENGTHS), self.pick(np.uint8, np.uint16)
+        self.top = np.iinfo(self.dtype).max
+
+    def pick(self, *choices):
+        return choices[self.rng.integers(len(choices))]
+
+    def numbers(self, shape, top):
+        """Noise, or runs, or only the extremes."""
+        values = self.rng.integers(0, top + 1, shape)
+        runs = np.repeat(values[: len(values) // 1500 + 1], min(1500, len(values)), axis=0)
+        ends = np.where(values % 2, top - values % 3, values % 5).clip(0, top)
+        return self.pick(values, values, runs[: len(values)], ends)
+
+    def laid_out(self, values, dtype, writable=False):
+        """Dense or among other bands, aligned or not, forwards or backwards."""
+        columns = values.reshape(len(values), -1)
+        width, spare, shift = columns.shape[1], self.pick(0, 0, 1, 2, 3), self.pick(0, 0, 1)
+        size = shift + len(values) * (width + spare) * np.dtype(dtype).itemsize
+        self.memory.append(np.full(size, 1, np.uint8))
+        whole = self.memory[-1][shift:].view(dtype).reshape(len(values), -1)
+        first = self.rng.integers(spare + 1)
+        view = whole[:: self.pick(1, 1, 1, 1, -1), first : first + width]
+        view[:] = columns
+        view.flags.writeable = writable
+        return view if values.ndim == 2 else view[:, 0]
+
+    def samples(self, *width, dtype=None, top=None, writable=False):
+        top = top or np.iinfo(dtype or self.dtype).max
+        values = self.numbers((self.length, *width), top)
+        return self.laid_out(values, dtype or self.dtype, writable)
+
+    def out(self, like, dtype=None):
+        if dtype in (None, like.dtype) and self.pick(True, False):
+            like.flags.writeable = True
+            return like
+        return self.laid_out(np.zeros(like.shape), dtype or like.dtype, writable=True)
+
+    def selection(self):
+        return self.numbers(self.length, self.pick(1, 20)) > 0
+
+    def bounds(self, top):
+        return self.pick((0, top), sorted(self.rng.integers(0, top + 1, 2).tolist()))
+
+
+def count(draw):
+    levels = draw.pick(2, 200, draw.top + 1)
+    draw.length = draw.pick(draw.length, 70_001)
+    return draw.samples(top=levels - 1), levels, draw.pick(None, draw.selection())
+
+
+def look_up(draw):
+    dtype = draw.pick(np.uint8, np.uint8, np.uint16, np.int16, np.float32)
+    lut = draw.rng.integers(0, 65536, draw.pick(2, 129, 256, 4096, 65536)).astype(dtype)
+    plane = draw.samples()
+    return lut, plane, draw.pick(None, *[draw.out(plane, dtype)] * 3)
+
+
+def luminance(draw):
+    return (draw.samples(3),)
+
+
+def relight(draw):
+    rgb = draw.samples(3)
+    return rgb, draw.samples(), draw.samples(), *draw.bounds(draw.top), draw.out(rgb)
+
+
+def relight_in_proportion(draw):
+    rgb, dtype = draw.samples(3), draw.pick(np.uint8, np.uint16)
+    black, dark = draw.pick(0, 3, draw.top / 7), draw.pick(0.3, 4, draw.top / 3)
+    bounds = draw.bounds(np.iinfo(dtype).max)
+    return rgb, draw.samples(dtype=dtype), black, dark, *bounds, draw.out(rgb, dtype)
+
+
+def blend(draw):
+    width = draw.pick((), (1,), (3,), (4,))
+    new, old = draw.samples(*width), draw.samples(*width)
+    strength = draw.pick(0, 0.1, 0.3, 0.5, 1, draw.rng.random())
+    return new, old, strength, draw.out(draw.pick(new, old))
+
+
+def differs(draw):
+    samples = draw.samples(draw.pick(1, 2, 3, 4), top=draw.pick(1, draw.top))
+    return samples, draw.pick(0, draw.top, samples[0, 0])
+
+
+def restore(draw):
+    width, dtype = draw.pick(1, 2, 3, 7), draw.pick(np.uint8, np.uint16, np.float32)
+    out, original = (draw.samples(width, dtype=dtype, top=255, writable=True) for _ in range(2))
+    return out, original, draw.selection()
+
+
+def blend_tiles(draw):
+    shape = draw.pick(1, 2, 9, 40), draw.pick(1, 7, 100, 1100)
+    grid, size = draw.rng.integers(1, 10, 2), draw.pick(2, 100, 256)
+    tables = np.sort(draw.rng.integers(0, draw.top + 1, (*grid, size), draw.dtype))
+    bins = draw.laid_out(draw.numbers(shape, size - 1), np.uint8)
+    depths = draw.pick(None, draw.laid_out(draw.numbers(shape, 65535), np.uint16))
+    return tables, tuple((shape // grid + 1).tolist()), bins, depths, draw.out(bins, draw.dtype)
+
+
+def unfilter(draw):
+    height, width = draw.pick((1, 1), (1, 90), (50, 1), (16, 5), (17, 18), (35, 9))
+    pixel_bytes = draw.pick(1, 1, 2, 3, 4, 6, 8)
+    rows = draw.numbers((height, width * pixel_bytes), draw.pick(3, 255))
+    filters = draw.rng.integers(draw.pick(0, 4), 5, height)
+    return draw.laid_out(rows, np.uint8), draw.laid_out(filters, np.uint8), pixel_bytes
+
+
+CASES = [count, look_up, luminance, relight, relight_in_proportion]
+CASES += [blend, differs, restore, blend_tiles, unfilter]
+
+
+def outcome(module, case, seed):
+    """What a loop returns, and every byte in and around its arguments afterwards."""
+    draw = Draw(seed)
+    result = np.asarray(getattr(module, case.__name__)(*case(draw)))
+    return result.dtype, result.shape, [each.tobytes() for each in (result, *draw.memory)]
+
+
+@needs_extension
+@pytest.mark.parametrize("case", CASES)
+def test_a_loop_equals_its_twin(case, vectors, monkeypatch):
+    monkeypatch.setattr(compiled, "plain", SimpleNamespace(bands=plain.bands))  # No falling back.
+    for seed in range(ROUNDS):
+        same = outcome(compiled, case, seed) == outcome(plain, case, seed)
+        assert same, f"seed {seed}"
+
+
+@needs_extension
+@pytest.mark.parametrize("case", CASES)
+def test_an_array_that_is_too_short_is_never_overrun(case, vectors, monkeypatch):
+    """Each array that C is given is cut in turn. Only a table may be of any length."""
+    name = "blend_band" if case is blend_tiles else case.__name__
+    calls, loop = [], getattr(_native, name)
+    monkeypatch.setattr(_native, name, lambda *given: calls.append(given) or loop(*given))
+    for seed in range(8):
+        outcome(compiled, case, seed)
+    assert calls
+    for given in calls:
+        for index, array in enumerate(given):
+            if isinstance(array, np.ndarray):
+                done = loop(*given[:index], array[:-1].copy(), *given[index + 1 :])
+                any_length = (case is blend_tiles and index == 3 and given[4] is None) or (
+                    case is count and index == 1 and given[2] is None
+                )
+                assert done == any_length
+        assert not loop(*given[:1])
+        assert not loop(None, *given[1:])
+        assert not loop(np.broadcast_to(given[0], given[0].shape), *given[1:])  # Read-only.
+
+
+@pytest.mark.parametrize("dtype", [">u2", "int16", "uint32", "float32", "float64"])
+def test_other_types_and_layouts_go_to_the_twin(rng, dtype):
+    rgb = rng.integers(0, 256, (50, 3))
+    for each in (rgb.astype(dtype), np.asfortranarray(rgb, np.uint8)):
+        assert np.array_equal(loops.luminance(each), plain.luminance(each))
+        for value in (int(rgb[0, 0]), 0.5, -1, 1e9, np.nan):
+            assert np.array_equal(loops.differs(each, value), (rgb != value).any(axis=1))
+        blended = loops.blend(each, each[::-1], 1, np.empty_like(each))
+        assert np.array_equal(blended, rgb)
+
+
+def test_a_sample_past_the_levels_is_not_lost_silently():
+    with pytest.raises(ValueError, match="broadcast"):
+        loops.count(np.array([1, 9], np.uint8), 4)
+
+
+def test_an_unknown_filter_is_refused():
+    with pytest.raises(ValueError, match="no such filter"):
+        loops.unfilter(np.zeros((2, 3), np.uint8), np.array([0, 5], np.uint8), 1)
+
+
+@needs_extension
+def test_paeth_for_every_three_neighbours(vectors):
+    """The formula of PNG's specification, section 9.4, on pictures of 2 × 2 pixels, stacked."""
+    left, above = np.indices((256, 256), np.int16).reshape(2, -1)
+    filters = np.tile(np.array([0, plain.PAETH], np.uint8), len(left) // 8)
+    for corner in range(256):
+        a, b, c = (abs(left + above - corner - each) for each in (left, above, corner))
+        expected = np.where((a <= b) & (a <= c), left, np.where(b <= c, above, corner))
+        rows = np.zeros((len(left) // 8, 2, 2, 8), np.uint8)
+        rows[:, 0, 0], rows[:, 0, 1] = corner, above.reshape(-1, 8)
+        rows[:, 1, 0] = (left - corner).reshape(-1, 8)
+        found = loops.unfilter(rows.reshape(-1, 16), filters, 8)[1::2, 8:]
+        assert np.array_equal(found.ravel(), expected)
+
+
+def test_the_extension_can_be_switched_off():
+    code = "from histeq.core import loops; print(loops.COMPILED, loops.count.__module__)"
+    environment = os.environ | {"HISTEQ_NO_EXTENSION": "1"}
+    said = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    assert said.split() == ["False", plain.__name__]
