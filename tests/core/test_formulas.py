@@ -135,7 +135,7 @@ def test_big_endian_input():
     [
         ([1, 2, 3], {}, "shape"),
         (np.zeros((0, 3)), {}, "shape"),
-        (np.zeros((4, 5, 6)), {}, "1 to 4 channels"),
+        (np.zeros((4, 5, 257)), {}, "1 to 256 channels"),
         ([["a"]], {}, "not real numbers"),
         ([[1, 8]], {"levels": 8}, "sample 8"),
         ([[0.5, 1]], {"levels": 8}, "fractions"),

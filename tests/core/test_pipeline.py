@@ -63,9 +63,10 @@ def test_everything_composes(method, color, dtype, channels, selecting):
         assert colors[selected].any(axis=-1).all()
     luminance = result.planes[0].name == "luminance"
     planes = [plain_luminance(colors)] if luminance else np.moveaxis(colors, -1, 0)
+    planes = [colors] if result.planes[0].name == "linked" else planes
     for report, plane in zip(result.planes, planes, strict=True):
-        assert report.before.stats.count == selected.sum()
-        expected = np.bincount(plane[selected], minlength=result.levels)
+        assert report.before.stats.count == plane[selected].size
+        expected = np.bincount(plane[selected].ravel(), minlength=result.levels)
         assert np.array_equal(report.after.counts, expected)
     if result.planes[0].name == "gray" and method != "clahe":
         assert np.array_equal(result.planes[0].lut[original[selected]], colors[selected])
@@ -88,7 +89,9 @@ def test_other_sample_types_compose_too(rng, method, color, dtype):
         <= (1 if pixels.dtype.kind == "f" else 65535)
     )
     assert np.array_equal(result.image.pixels[:, 10:], untouched[:, 10:])
-    assert {plane.after.stats.count for plane in result.planes} == {300}
+    assert {plane.after.stats.count for plane in result.planes} == {
+        900 if color == "linked" else 300
+    }
 
 
 @pytest.mark.parametrize("method", METHODS)

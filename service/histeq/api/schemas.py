@@ -1,10 +1,15 @@
 """The shapes of JSON replies, for the OpenAPI document. Tests validate real replies by them."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-PlaneName = Literal["gray", "luminance", "red", "green", "blue"]
+PlaneName = Annotated[
+    str,
+    Field(
+        description="`gray`, `luminance`, `linked`, `red`, `green`, `blue`, or `band1` and so on."
+    ),
+]
 
 
 class Model(BaseModel):

@@ -1,16 +1,17 @@
 """The core as a function for Python programs."""
 
+import os
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from histeq.core import pipeline
 from histeq.core.arrays import Array
 from histeq.core.domain import in_smallest_type
 from histeq.core.errors import RefusalError
-from histeq.core.image import Image
+from histeq.core.image import MOST_BANDS, Image, Layout
 from histeq.core.options.options import Options
-from histeq.core.pipeline import equalize as run
 
 
 def equalize(
@@ -22,42 +23,71 @@ def equalize(
 ) -> Array:
     """Return an equalized copy of `image`.
 
-    `image`, `mask` and `reference` have the shape (height, width), (height, width, channels) or
-    (frames, height, width, channels), where the channels are gray or RGB, with or without alpha.
+    `image`, `mask` and `reference` are Pillow images, or arrays of the shape (height, width),
+    (height, width, channels) or (frames, height, width, channels). One to four channels are gray
+    or RGB, with or without alpha. More are bands, each equalized alone.
 
     uint8 and uint16 come back in their own type, floats in 0..1, and other integers as uint16.
     Lists and int64, NumPy's type for plain numbers, have 256 levels if they fit them.
 
-    The options are those of the HTTP API: `method`, `formula`, `color`, `levels`, `strength`,
-    `region`, `nodata`, `apply`, `clip_limit`, `tiles`, `cutoff`, `threshold` and `depth`.
+    The options are those of the HTTP API, apart from `frame`, `format`, `quality` and `bins`.
     Bad input raises ValueError.
 
     >>> equalize([[52, 55], [61, 59]]).tolist()
     [[0, 85], [255, 170]]
     """
-    array = np.asarray(image)
-    result = run(
-        _frames(array, "image"),
+    array = _array(image, "image")
+    result = pipeline.equalize(
+        image_of(array, "image"),
         Options.read(options.items()),
-        mask=None if mask is None else _frames(np.asarray(mask), "mask"),
-        reference=None if reference is None else _frames(np.asarray(reference), "reference"),
-    ).image.pixels
-    return result.reshape(array.shape if array.ndim == 2 else (*array.shape[:-1], -1))
+        mask=None if mask is None else image_of(_array(mask, "mask"), "mask"),
+        reference=None
+        if reference is None
+        else image_of(_array(reference, "reference"), "reference"),
+    ).image
+    flat = array.ndim == 2 and result.channels == 1
+    return result.pixels.reshape(
+        array.shape if flat else (*array.shape[: max(array.ndim - 1, 2)], -1)
+    )
 
 
-def _frames(array: Array, name: str) -> Image:
-    """An array as (frames, height, width, channels), in a type that the core takes."""
-    if array.dtype.kind not in "buif":
-        raise RefusalError("invalid_matrix", f"{name} holds {array.dtype}, not real numbers")
+def _array(given: Any, name: str) -> Array:
+    if isinstance(given, str | bytes | os.PathLike) or hasattr(given, "read"):
+        raise RefusalError(
+            "invalid_matrix",
+            f"{name} is a file or a path, and equalize takes pixels; pass PIL.Image.open(path), "
+            "or run the command `histeq equalize FILE`",
+        )
+    return np.asarray(_in_gray_or_rgb(given) if hasattr(given, "getbands") else given)
+
+
+def _in_gray_or_rgb(image: Any) -> Any:
+    """A Pillow image in a mode whose samples are gray or RGB, with straight alpha."""
+    if image.mode in ("1", "L", "LA", "RGB", "RGBA", "F") or image.mode.startswith("I"):
+        return image
+    if image.mode == "La":
+        return image.convert("LA")
+    return image.convert("RGBA" if image.has_transparency_data else "RGB")
+
+
+def image_of(array: Array, name: str) -> Image:
+    """An array of one of the shapes that `equalize` names, in a type that the core takes."""
+    if array.dtype.kind not in "buif" or array.itemsize > 8:
+        raise RefusalError(
+            "invalid_matrix", f"{name} holds {array.dtype}, not real numbers of up to 64 bits"
+        )
     frames = array[..., None] if array.ndim == 2 else array
-    if frames.ndim not in (3, 4) or frames.shape[-1] > 4 or not frames.size:
+    if frames.ndim not in (3, 4) or frames.shape[-1] > MOST_BANDS or not frames.size:
         raise RefusalError(
             "invalid_matrix",
             f"{name} has the shape {array.shape}; it needs (height, width), (height, width, "
-            "channels) or (frames, height, width, channels), with 1 to 4 channels and some pixels",
+            f"channels) or (frames, height, width, channels), with 1 to {MOST_BANDS} channels "
+            "and some pixels",
         )
     frames = frames.reshape(-1, *frames.shape[-3:])
     if frames.dtype == bool:
-        return Image(frames * np.uint8(255))
-    frames = frames.astype(frames.dtype.newbyteorder("="), copy=False)
-    return Image(in_smallest_type(frames) if frames.dtype == np.int64 else frames)
+        frames = np.where(frames, np.uint8(255), np.uint8(0))
+    frames = np.ascontiguousarray(frames, frames.dtype.newbyteorder("="))
+    untyped = frames.dtype == np.int64
+    layout = Layout.COLOR if frames.shape[3] <= 4 else Layout.BANDS
+    return Image(in_smallest_type(frames) if untyped else frames, layout, untyped=untyped)

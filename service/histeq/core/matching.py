@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from histeq.core.colors.channels import Channels
 from histeq.core.colors.gray import Gray
-from histeq.core.colors.mode import BandGroup
+from histeq.core.colors.linked import Linked
+from histeq.core.colors.mode import BandGroup, ColorMode
 from histeq.core.errors import RefusalError, concerning
 from histeq.core.histogram import Histogram
 from histeq.core.image import Image
@@ -38,7 +39,8 @@ def methods_for(
         and theirs.counted.max() <= scale.top
     ):
         theirs = prepare(reference, Options(levels=options.levels))
-    color = Gray() if reference.is_rgb and len(groups) == 1 else Channels()
+    color: ColorMode = Gray() if reference.is_rgb and len(groups) == 1 else Channels()
+    color = Linked() if isinstance(options.color, Linked) else color
     domain, methods = theirs.domain, []
     for group in color.groups(reference):
         used = theirs.plane(color, group).histogram.occupied

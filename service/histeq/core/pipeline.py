@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from histeq.core.arrays import Array
+from histeq.core.bands import choose_bands
 from histeq.core.colors.channels import Channels
 from histeq.core.colors.luminance import Luminance
-from histeq.core.colors.mode import ColorMode
+from histeq.core.colors.mode import ColorMode, LuminanceMode
 from histeq.core.domain import is_unsigned
+from histeq.core.errors import ResultWarning
 from histeq.core.finishing import Finish, alpha_as, scale_at_depth
 from histeq.core.image import Image
 from histeq.core.matching import methods_for
@@ -60,6 +62,7 @@ def equalize(
     With `bins`, each plane is also reported, before and after, in at most so many bins. The
     images are only read, unless `overwrite` allows the result to take the memory of `image`.
     """
+    image = choose_bands(image, options.bands)
     samples = prepare(image, options, mask)
     color = color_mode(samples, options)
     groups = color.groups(image)
@@ -76,7 +79,11 @@ def equalize(
     bands = groups[-1].target.stop
     result = _allocate(samples, bands, finish, overwrite)
     written = [run.write(result[:, run.group.target], bins) for run in runs]
-    warnings = [*samples.warnings(), *options.method.warnings()]
+    warnings = [
+        *samples.warnings(),
+        *_color_warnings(image, options.color, color),
+        *options.method.warnings(),
+    ]
     warnings += [warning for each in written for warning in each.warnings]
     if marker is not None:
         warnings += mark_nodata(
@@ -100,18 +107,39 @@ def equalize(
 
 def measure(image: Image, options: Options, bins: int, mask: Image | None = None) -> Measurement:
     """The histogram and the thresholds of every plane of `image`, in at most `bins` bins."""
+    image = choose_bands(image, options.bands)
     samples = prepare(image, options, mask)
     color, planes = color_mode(samples, options), []
     for group in color.groups(image):
         histogram = samples.plane(color, group).histogram
         thresholds = {name: find(histogram) for name, find in THRESHOLDS.items()}
         planes.append(MeasuredPlane(group.name, summarize(histogram, bins), thresholds))
-    measured = replace(image, warnings=(*image.warnings, *samples.warnings()))
+    measured = replace(
+        image,
+        warnings=(
+            *image.warnings,
+            *samples.warnings(),
+            *_color_warnings(image, options.color, color),
+        ),
+    )
     return Measurement(measured, samples.domain.scale.levels, planes)
 
 
 def color_mode(samples: Samples, options: Options) -> ColorMode:
-    return (options.color or Luminance()) if samples.image.is_rgb else Channels()
+    """The one asked for, as far as the image has colours for it."""
+    image, asked = samples.image, options.color
+    if image.is_rgb:
+        return asked or Luminance()
+    if asked is None or image.band_count == 1 or isinstance(asked, LuminanceMode):
+        return Channels()
+    return asked
+
+
+def _color_warnings(image: Image, asked: ColorMode | None, used: ColorMode) -> list[ResultWarning]:
+    if asked in (None, used) or image.band_count == 1:
+        return []
+    detail = f"color={asked} needs RGB, so each band stands alone; choose three with bands"
+    return [ResultWarning("option_ignored", detail)]
 
 
 def _marker(samples: Samples, finish: Finish) -> float | None:

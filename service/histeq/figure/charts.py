@@ -35,7 +35,7 @@ def draw_charts(canvas: Canvas, boxes: tuple[Box, Box], bins: dict[str, Summary]
     _axes(canvas, boxes[0], (unit, span, whole), ("Pixels", (0, tallest), True))
     _axes(canvas, boxes[1], (unit, span, whole), ("Share at or below", (0, 1.05), False))
     for row, (name, each) in enumerate(bins.items()):
-        color, across = PLANE_COLORS[name], fraction(edges[name], *span)
+        color, across = PLANE_COLORS.get(name, INK), fraction(edges[name], *span)
         bars = [boxes[0].at(across[0], 0), *_steps(boxes[0], across, each.counts / tallest)]
         bars.append(boxes[0].at(across[-1], 0))
         canvas.fill(bars, (*color, 255 // len(bins)))

@@ -41,7 +41,7 @@ def thumbnail(
     stride = max(int(0.5 / zoom), 1)
     sparse = frame[::stride, ::stride]
     small = replace(source, pixels=sparse[None])
-    color, alpha = small.bands, small.alpha
+    color, alpha = small.bands[:, : 3 if small.band_count > 2 else 1], small.alpha
     smoothing = PIL.Image.Resampling.NEAREST if zoom > 1 else PIL.Image.Resampling.BOX
 
     def resized(fractions: Array) -> PIL.Image.Image:

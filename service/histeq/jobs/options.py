@@ -7,7 +7,7 @@ from histeq.core.options.declaration import option
 from histeq.core.options.options import Options
 from histeq.formats.registry import WRITERS
 
-MEASURING = ("color", "levels", "region", "nodata", "frame", "bins")
+MEASURING = ("color", "bands", "levels", "region", "nodata", "frame", "bins")
 """The options that matter where nothing is changed."""
 
 _FORMATS = parsers.choice(

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 from histeq.core import pipeline
+from histeq.core.bands import choose_bands
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
 from histeq.core.pipeline import Result
@@ -68,7 +69,9 @@ class Plot(Task):
         with clock.step("equalize"):
             result = _equalize(images, job.options, min(job.options.bins, MOST_BINS))
         with clock.step("encode"):
-            figure = Image(single_frame(draw_figure(images.image, result)))
+            figure = Image(
+                single_frame(draw_figure(choose_bands(images.image, job.options.bands), result))
+            )
             file = encode(figure, PNG, job)
         return Output([file.data], PNG.media_type, PNG.extensions[0], result.image.warnings)
 

@@ -2,7 +2,8 @@
 
 from histeq.core.colors.channels import Channels
 from histeq.core.colors.gray import Gray
+from histeq.core.colors.linked import Linked
 from histeq.core.colors.luminance import Luminance
 from histeq.core.colors.mode import ColorMode
 
-COLOR_MODES: tuple[ColorMode, ...] = (Luminance(), Channels(), Gray())
+COLOR_MODES: tuple[ColorMode, ...] = (Luminance(), Channels(), Linked(), Gray())

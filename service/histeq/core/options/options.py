@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Self
 
+from histeq.core.bands import BANDS, Bands
 from histeq.core.colors import COLOR_MODES
 from histeq.core.colors.mode import ColorMode
 from histeq.core.errors import RefusalError, quoted
@@ -30,6 +31,13 @@ class Options:
         "Colour",
         " ".join(f"`{each.name}`: {each.help}" for each in COLOR_MODES)
         + " The default is `luminance`.",
+    )
+    bands: Bands | None = option(
+        None,
+        BANDS,
+        "Bands",
+        "Chooses and orders bands or channels, counted from 1, as in `4,3,2`. One gives a gray "
+        "image, and three give RGB.",
     )
     levels: int | None = option(
         None,

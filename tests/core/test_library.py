@@ -1,0 +1,50 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from skimage import data
+
+from histeq import equalize
+from tests.support import distance
+
+PHOTO = Image.fromarray(data.coffee()[::8, ::8] // 2)
+
+
+@pytest.mark.parametrize("mode", ["P", "CMYK", "YCbCr", "HSV", "LAB", "RGBX"])
+def test_a_pillow_image_gives_its_colours(mode):
+    image = PHOTO.quantize() if mode == "P" else PHOTO.convert(mode)
+    assert distance(equalize(image, strength=0), PHOTO).mean() < 2
+    assert np.array_equal(equalize(image), equalize(np.asarray(image.convert("RGB"))))
+
+
+def test_a_palette_with_transparency_and_premultiplied_alpha():
+    indexed = Image.frombytes("P", (2, 1), b"\0\1")
+    indexed.putpalette([9, 8, 7, 1, 2, 3])
+    indexed.info["transparency"] = 1
+    assert equalize(indexed, strength=0).tolist() == [[[9, 8, 7, 255], [1, 2, 3, 0]]]
+    assert equalize(Image.new("RGBa", (1, 1), (10, 20, 30, 51)), strength=0).tolist() == [
+        [[50, 100, 150, 51]]
+    ]
+    assert equalize(Image.new("La", (1, 1), (10, 51)), strength=0).tolist() == [[[50, 51]]]
+
+
+@pytest.mark.parametrize(
+    ("mode", "value", "expected"),
+    [
+        ("1", 1, 255),
+        ("L", 7, 7),
+        ("I;16", 700, 700),
+        ("I;16B", 700, 700),
+        ("I", 700, 700),
+        ("F", 0.5, 0.5),
+    ],
+)
+def test_a_gray_pillow_image_gives_its_values(mode, value, expected):
+    assert equalize(Image.new(mode, (2, 1), value), strength=0).tolist() == [[expected] * 2]
+
+
+@pytest.mark.parametrize("path", ["photo.jpg", Path("photo.jpg"), b"\x89PNG"])
+def test_a_path_is_told_what_to_do(path):
+    with pytest.raises(ValueError, match=r"PIL.Image.open.*histeq equalize"):
+        equalize(path)
