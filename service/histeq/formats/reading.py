@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
-from histeq.core.image import Image
-from histeq.formats.common.damage import DamageError, blaming_the_file
+from histeq.core.image import MOST_BANDS, Image
+from histeq.formats.common.damage import DamageError, blaming_the_file, unsupported
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader
@@ -49,16 +49,20 @@ def reader_for(data: bytes) -> Reader | None:
 def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Header:
     """A file or a parsed matrix that is within the limits, ready to be loaded."""
     if not isinstance(content, bytes):
+        limits.check_format(json_rows.NAME, json_rows.TITLE)
         frame_range(frame, 1)
         source = json_rows.inspect(content)
     elif reader := reader_for(content):
+        limits.check_format(reader.name, reader.title)
         with blaming_the_file(reader.title):
             source = reader.inspect(content, frame, limits)
             if min(source.width, source.height) < 1:
                 raise DamageError("its header gives it no pixels")
         source = replace(source, decode=_guarded(source.decode, reader.title))
     else:
-        raise _unreadable(content)
+        raise _unreadable(content, limits)
+    if source.channels > MOST_BANDS + 1:  # The last may be alpha.
+        raise _too_many_bands(source.channels)
     limits.check_size(source.width, source.height, source.frames + source.passed_frames)
     return source
 
@@ -67,17 +71,25 @@ def _guarded(decode: Callable[[], Image], name: str) -> Callable[[], Image]:
     def guarded() -> Image:
         with blaming_the_file(name):
             image = decode()
-            if image.pixels.ndim != 4 or image.pixels.shape[3] > 4 or not image.pixels.size:
+            if image.pixels.ndim != 4 or not image.pixels.size:
                 raise DamageError("its data does not fit its header")
+        if image.band_count > MOST_BANDS:
+            raise _too_many_bands(image.band_count)
         return image
 
     return guarded
 
 
-def _unreadable(data: bytes) -> RefusalError:
+def _too_many_bands(count: int) -> RefusalError:
+    return unsupported(f"this image has {count} bands, and at most {MOST_BANDS} are read")
+
+
+def _unreadable(data: bytes, limits: Limits) -> RefusalError:
+    allowed = [each.title for each in READERS if limits.allows(each.name)]
+    allowed += ["a JSON matrix"] * limits.allows(json_rows.NAME)
     looks = (what for sign, what in LOOKALIKES.items() if re.match(sign, data[:HEAD], re.DOTALL))
     return RefusalError(
         "unsupported_format",
         f"this looks like {next(looks, 'no image format that is read')}. "
-        f"Send {', '.join(each.title for each in READERS)} or a JSON matrix",
+        f"Send {' or '.join(filter(None, (', '.join(allowed[:-1]), allowed[-1])))}",
     )

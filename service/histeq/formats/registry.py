@@ -24,6 +24,9 @@ READERS = (
     netpbm.READER,
 )
 
+FORMAT_NAMES = (*(reader.name for reader in READERS), json_rows.NAME)
+"""What HISTEQ_FORMATS may list."""
+
 WRITERS = {
     writer.name: writer
     for writer in (

@@ -19,6 +19,19 @@ class Limits:
     max_frames: int = 10_000
     max_side: int = LONGEST_SIDE
     max_matrix_bytes: int = 64 << 20
+    formats: tuple[str, ...] = ()
+    """The input formats allowed, of `registry.FORMAT_NAMES`. Empty is all."""
+
+    def allows(self, name: str) -> bool:
+        return not self.formats or name in self.formats
+
+    def check_format(self, name: str, title: str) -> None:
+        if not self.allows(name):
+            raise RefusalError(
+                "unsupported_format",
+                f"the format {name} ({title}) is not allowed here; "
+                f"send {', '.join(self.formats)} (HISTEQ_FORMATS)",
+            )
 
     def check_size(self, width: int, height: int, frames: int = 1) -> None:
         size = f"{width}x{height}" + (f" in {frames} frames" if frames > 1 else "")

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import pybase64
@@ -10,15 +11,34 @@ import pybase64
 from histeq.core.errors import RefusalError, concerning, quoted
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix import json_rows
+from histeq.formats.matrix.spacing import without_spacing
 
-IMAGE_KEYS = ("pixels", "image", "mask", "reference")
+IMAGE_KEYS = ("pixels", "image", "mask", "reference", "basis")
+HISTOGRAM_KEYS = ("reference", "basis")
 MOST_KEYS = 64
 LONGEST_OPTION = 512
 _START = re.compile(rb"(?:\xef\xbb\xbf|\0*\xfe\xff|\xff\xfe)?[\s\0]*[\[{]")
 _MATRIX = re.compile(r"\[\s*\[")
+_OBJECTS = re.compile(r"(?:\[\s*)?\{")
 _DATA_URL = re.compile(r"\s*data:[^,]{0,200},", re.IGNORECASE)
 _URL = re.compile(r"\s*(https?|s?ftp|file|s3|gs)://", re.IGNORECASE)
 _DECODER = json.JSONDecoder(strict=False)  # Base64 may have raw line breaks.
+
+
+def _container(depth: int) -> str:
+    """A pattern for an object or a list, nested no deeper than `depth`. It never backtracks."""
+    inner = f"|{_container(depth - 1)}" if depth > 1 else ""
+    return rf'[\[{{](?:[^"\[\]{{}}]++|"(?:[^"\\]++|\\.)*+"{inner})*+[\]}}]'
+
+
+_CONTAINER = re.compile(_container(10), re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Embedded:
+    """An object or a list of objects inside a document. Only its brackets are known to match."""
+
+    text: str
 
 
 def is_json(data: bytes) -> bool:
@@ -61,6 +81,10 @@ def _object(text: str, at: int, limits: Limits) -> Iterator[tuple[str, Any]]:
 def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
     if text.startswith('"', at):
         return _DECODER.raw_decode(text, at)
+    if key in HISTOGRAM_KEYS and _OBJECTS.match(text, at):
+        if not (found := _CONTAINER.match(text, at)):
+            raise json.JSONDecodeError("Unterminated or too deeply nested value", text, at)
+        return Embedded(found[0]), found.end()
     if _MATRIX.match(text, at) or (key in IMAGE_KEYS and text.startswith("[", at)):
         with concerning(quoted(key)):
             return json_rows.scan(text, at, limits)
@@ -86,7 +110,7 @@ def _expect_end(text: str, at: int) -> None:
 
 
 def from_base64(text: str, name: str) -> bytes:
-    """Plain or URL-safe base64, with or without line breaks, padding and a data URL's prefix."""
+    """Plain or URL-safe base64, with or without spacing, padding and a data URL's prefix."""
     if _URL.match(text):
         raise RefusalError(
             "invalid_base64", f"'{name}' is a URL, and none is fetched; send the file"
@@ -96,7 +120,9 @@ def from_base64(text: str, name: str) -> bytes:
     try:
         return pybase64.b64decode(text, validate=True)
     except ValueError:
-        tidy = text.encode(errors="replace").translate(bytes.maketrans(b"-_", b"+/"), b" \t\r\n")
+        tidy = without_spacing(
+            text.encode(errors="replace").replace(b"-", b"+").replace(b"_", b"/")
+        )
     try:
         return pybase64.b64decode(
             tidy.rstrip(b"=") + b"=" * (-len(tidy.rstrip(b"=")) % 4), validate=True

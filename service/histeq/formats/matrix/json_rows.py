@@ -20,6 +20,7 @@ from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
 from histeq.formats.common.writer import Writer
 
+NAME, TITLE = "matrix", "JSON"
 # Rows are parsed a piece at a time, so that Python objects never exist for the whole matrix
 # and the event loop gets its turns.
 PIECE = 1 << 18
@@ -37,6 +38,7 @@ class MatrixExtras(Extras):
 
 def scan(text: str, start: int, limits: Limits) -> tuple[Array, int]:
     """The matrix whose "[" is at `start`, and where it ends."""
+    limits.check_format(NAME, TITLE)
     # A matrix holds neither a string nor an object, so it ends before the next of those.
     bound = min(found if (found := text.find(c, start)) >= 0 else len(text) for c in '"}')
     last = text.rfind("]", start, bound)
@@ -164,7 +166,7 @@ def inspect(numbers: Array) -> Header:
         single_frame(numbers), untyped=True, extras=MatrixExtras(numbers.shape[2:] == (1,))
     )
     _, height, width, channels = image.pixels.shape
-    return Header(width, height, lambda: image, "matrix", channels=channels, dtype=numbers.dtype)
+    return Header(width, height, lambda: image, NAME, channels=channels, dtype=numbers.dtype)
 
 
 def encode(image: Image, quality: int) -> bytes:
@@ -186,7 +188,7 @@ class MatrixWriter(Writer):
 
 
 WRITER = MatrixWriter(
-    "matrix",
+    NAME,
     "application/json",
     ("json",),
     encode,
