@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import imagecodecs
 import numpy as np
 
 from histeq.core.arrays import BLOCK, Array, blocks, rounded
@@ -16,11 +15,11 @@ from histeq.formats.common.header import INCH, Header, pages_dropped, resolution
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader
 from histeq.formats.png import chunks as png
+from histeq.formats.png.rows import PALETTE, decode_frame
 
 COLOR_CHUNKS = (b"cICP", b"sRGB", b"gAMA", b"cHRM")
 OTHER_CHUNKS = (b"PLTE", b"tRNS", b"iCCP", b"pHYs", b"eXIf", b"acTL")
 LARGEST_PROFILE = 16 << 20
-PALETTE = 3
 KEEP, CLEAR, RESTORE = range(3)
 
 
@@ -52,7 +51,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         if animation:
             pixels = _play(header, animation, frames, extras)
         else:
-            pixels = _decode(header, default, extras)[None]
+            pixels = decode_frame(header, default.stream, extras)[None]
         across, down, metric = struct.unpack(">IIB", extras.get(b"pHYs", b"").ljust(9, b"\0")[:9])
         shown = [animation[index] for index in frames] if len(frames) > 1 else []
         image = Image(
@@ -102,52 +101,6 @@ def _profile(content: bytes) -> bytes | None:
     return profile if inflater.eof else None
 
 
-def _decode(header: png.Header, frame: _Frame, extras: dict[bytes, bytes]) -> Array:
-    """One frame as (height, width, channels), with palette and tRNS expanded."""
-    header = header._replace(width=frame.width, height=frame.height)
-    stream = frame.stream
-    if header.bits in (8, 16) and not header.interlaced:
-        rows = _inflate(header, stream)
-        if rows is not None:
-            direct = header.color_type != PALETTE and b"tRNS" not in extras
-            if direct and rows[:, 0].max() <= png.UP and rows.shape[1] > 256:
-                return _unfilter_simple_rows(header, rows)
-            stream = [imagecodecs.deflate_encode(rows.data, 0)]  # type: ignore[arg-type, unused-ignore]
-            del rows
-    pieces = []
-    for kind in (b"PLTE", b"tRNS"):
-        pieces += png.chunk(kind, extras[kind]) if kind in extras else []
-    file = png.assemble(header, pieces + png.chunk(b"IDAT", *stream))
-    del stream
-    return np.atleast_3d(imagecodecs.png_decode(file))
-
-
-def _inflate(header: png.Header, stream: list[png.Bytes]) -> Array | None:
-    """Fast path: libdeflate inflates twice as fast as the zlib in libpng, which then gets the
-    rows uncompressed. A stream that is irregular in any way is left for libpng to judge.
-    """
-    stride = 1 + header.width * header.channels * header.bits // 8
-    rows = np.empty(header.height * stride, np.uint8)
-    try:
-        inflated = imagecodecs.deflate_decode(b"".join(stream), out=rows.data)
-    except imagecodecs.DeflateError:
-        return None
-    return rows.reshape(-1, stride) if len(inflated) == len(rows) else None
-
-
-def _unfilter_simple_rows(header: png.Header, rows: Array) -> Array:
-    """Fast path: the filters None, Sub and Up, which are all that OpenCV and histeq write."""
-    filters, samples = rows[:, 0], rows[:, 1:].reshape(header.height, header.width, -1)
-    out = np.empty(samples.shape, np.uint8)
-    for block in blocks(header.height, 4 * BLOCK // rows.shape[1]):
-        out[block] = samples[block]
-        if (sub := filters[block] == png.SUB).any():
-            out[block][sub] = imagecodecs.delta_decode(out[block][sub], axis=1)
-    for row in np.flatnonzero(filters[1:] == png.UP).tolist():
-        out[row + 1] += out[row]
-    return out if header.bits == 8 else out.view(">u2").astype(np.uint16)
-
-
 def _play(
     header: png.Header, animation: list[_Frame], frames: range, extras: dict[bytes, bytes]
 ) -> Array:
@@ -156,7 +109,8 @@ def _play(
     for index, frame in enumerate(animation[: frames.stop]):
         if frame.left + frame.width > header.width or frame.top + frame.height > header.height:
             raise DamageError(f"frame {index} reaches outside the picture")
-        patch = _decode(header, frame, extras)
+        own = header._replace(width=frame.width, height=frame.height)
+        patch = decode_frame(own, frame.stream, extras)
         if canvas is None or out is None:
             canvas = np.zeros((header.height, header.width, patch.shape[2]), patch.dtype)
             out = np.empty((len(frames), *canvas.shape), patch.dtype)
