@@ -5,6 +5,7 @@ from pathlib import Path
 
 from benchmarks import core, responsiveness, scaling, services
 from benchmarks.photos import Photos
+from histeq.core import loops
 
 PARTS = {
     "services": lambda photos: services.run(photos, given.only, given.rounds, given.seconds),
@@ -22,6 +23,7 @@ parser.add_argument("--photo", type=Path, help="a large photograph, to use in pl
 given = parser.parse_args()
 photos = Photos(given.photo)
 
+print("With the compiled loops." if loops.COMPILED else "On NumPy alone.")
 for part in given.part or PARTS:
     print()
     PARTS[part](photos)

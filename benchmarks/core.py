@@ -1,9 +1,12 @@
 """The core alone, beside the libraries, on one thread."""
 
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import cv2
+import numpy as np
+import pyvips
 from PIL import Image, ImageOps
 from skimage import exposure
 
@@ -12,41 +15,43 @@ from benchmarks.photos import Photos
 from histeq import equalize
 from histeq.core.arrays import Array
 
+ROUNDS = 7
+Work = Callable[[], object]
+
 
 def _opencv_luminance(rgb: Array) -> Array:
     y, cr, cb = cv2.split(cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb))
     return cv2.cvtColor(cv2.merge([cv2.equalizeHist(y), cr, cb]), cv2.COLOR_YCrCb2RGB)
 
 
-def _best(work: Callable[[], object] | None) -> str:
-    return f"{1000 * min(timeit.repeat(work, number=1, repeat=5)):,.0f}" if work else "none"
+def _libvips(plane: Array) -> Array:
+    height, width = plane.shape
+    return pyvips.Image.new_from_memory(plane.data, width, height, 1, "ushort").hist_equal().numpy()
+
+
+def _cases(photos: Photos) -> Iterator[tuple[str, Work, str, Work]]:
+    rgb, gray, deep = photos.rgb(4000, 3000), photos.gray(4000, 3000), photos.deep(4000, 3000)
+    # With noise below the last bit, nearly every float is distinct, as in measured data.
+    real = ((deep + np.random.default_rng(0).random(deep.shape)) / 65536).astype(np.float32)
+    luminance = "OpenCV's luminance", partial(_opencv_luminance, rgb)
+    clahe = "OpenCV", partial(cv2.createCLAHE(2.0).apply, gray)
+    channels = "Pillow", partial(ImageOps.equalize, Image.fromarray(rgb))
+    yield "Gray", partial(equalize, gray), "OpenCV", partial(cv2.equalizeHist, gray)
+    yield "RGB, luminance", partial(equalize, rgb), *luminance
+    yield "Gray, CLAHE", partial(equalize, gray, method="clahe"), *clahe
+    yield "RGB, `color=channels`", partial(equalize, rgb, color="channels"), *channels
+    yield "16 bits", partial(equalize, deep), "libvips", partial(_libvips, deep)
+    yield "float32", partial(equalize, real), "scikit-image", partial(exposure.equalize_hist, real)
+    for name, value in (("strength", 0.5), ("nodata", 0), ("color", "proportional")):
+        yield f"RGB, `{name}={value}`", partial(equalize, rgb, **{name: value}), *luminance
 
 
 def run(photos: Photos) -> None:
     cv2.setNumThreads(1)
-    rgb, gray = photos.rgb(4000, 3000), photos.gray(4000, 3000)
-    rgb_image, gray_image = Image.fromarray(rgb), Image.fromarray(gray)
-    cases = {
-        "Gray": (
-            lambda: equalize(gray),
-            lambda: cv2.equalizeHist(gray),
-            lambda: ImageOps.equalize(gray_image),
-            lambda: exposure.equalize_hist(gray),
-        ),
-        "RGB, luminance": (lambda: equalize(rgb), lambda: _opencv_luminance(rgb), None, None),
-        "RGB, channels": (
-            lambda: equalize(rgb, color="channels"),
-            lambda: cv2.merge([cv2.equalizeHist(each) for each in cv2.split(rgb)]),
-            lambda: ImageOps.equalize(rgb_image),
-            None,
-        ),
-        "Gray, CLAHE": (
-            lambda: equalize(gray, method="clahe"),
-            lambda: cv2.createCLAHE(2.0).apply(gray),
-            None,
-            lambda: exposure.equalize_adapthist(gray),
-        ),
-    }
-    table.head("12 MP, ms", "histeq", "OpenCV", "Pillow", "scikit-image")
-    for title, rivals in cases.items():
-        table.row(title, *map(_best, rivals))
+    pyvips.concurrency_set(1)
+    pyvips.cache_set_max(0)
+    table.head("12 MP", "histeq, ms", "Peer", "Peer, ms", "The peer's time over ours")
+    for title, ours, peer, theirs in _cases(photos):
+        rounds = [[timeit.timeit(work, number=1) for work in (ours, theirs)] for _ in range(ROUNDS)]
+        own, other = 1000 * np.min(rounds, axis=0)
+        table.row(title, f"{own:,.1f}", peer, f"{other:,.1f}", f"{other / own:.2f}")

@@ -16,6 +16,7 @@ class Call:
     path: str
     body: bytes
     content_type: str
+    peer_path: str | None = None
 
     @classmethod
     def upload(cls, path: str, file: bytes, media_type: str) -> Self:

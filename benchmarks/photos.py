@@ -35,3 +35,7 @@ class Photos:
 
     def gray(self, width: int, height: int) -> Array:
         return cv2.cvtColor(self.rgb(width, height), cv2.COLOR_RGB2GRAY)
+
+    def deep(self, width: int, height: int) -> Array:
+        """Gray in 16 bits. Weighing the channels at that depth fills the levels in between."""
+        return cv2.cvtColor(self.rgb(width, height) * np.uint16(257), cv2.COLOR_RGB2GRAY)

@@ -4,16 +4,19 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from benchmarks import table
 from benchmarks.driver import Call, Round, connect, drive, send
+from benchmarks.peers import REPORT
 from benchmarks.photos import Photos
+from histeq.core import loops
 from histeq.core.arrays import Array
 from tests.servers import Server, free_port, histeq
-from tests.support import IMAGE, saved
+from tests.support import IMAGE, saved, tiff
 
 WORKERS, CLIENTS = 2, 4
 PEERS = ("OpenCV", "libvips", "Pillow")
@@ -26,6 +29,15 @@ def png(pixels: Array, query: str = "") -> Call:
 
 def jpeg(pixels: Array, query: str = "") -> Call:
     return Call.upload(IMAGE + query, saved(pixels, "JPEG", quality=90), "image/jpeg")
+
+
+def deep_tiff(pixels: Array) -> Call:
+    """Uncompressed, as cameras and microscopes write it."""
+    return Call.upload(IMAGE, tiff(pixels), "image/tiff")
+
+
+def report(pixels: Array) -> Call:
+    return replace(jpeg(pixels), path="/v1/equalize", peer_path=REPORT)
 
 
 def matrix(pixels: Array) -> Call:
@@ -44,6 +56,10 @@ def workloads(photos: Photos) -> Iterator[tuple[str, Callable[[], Call], tuple[s
     yield "12 MP RGB JPEG", lambda: jpeg(rgb()), PEERS
     yield "12 MP RGB JPEG, CLAHE", lambda: jpeg(rgb(), "?method=clahe"), PEERS[:1]
     yield "12 MP RGB JPEG, channels", lambda: jpeg(rgb(), "?color=channels"), PEERS[1:]
+    # No peer keeps saturation, so they do their usual, lighter work.
+    yield "12 MP RGB JPEG, proportional", lambda: jpeg(rgb(), "?color=proportional"), PEERS
+    yield "3 MP RGB JPEG, /v1/equalize", lambda: report(photos.rgb(2000, 1500)), PEERS[:1]
+    yield "12 MP 16-bit TIFF", lambda: deep_tiff(photos.deep(4000, 3000)), PEERS[:2]
     yield "1 MP JSON matrix", lambda: matrix(photos.gray(1000, 1000)), PEERS[:1]
 
 
@@ -59,7 +75,8 @@ def run(photos: Photos, only: str, rounds: int, seconds: float) -> None:
         "Workload", "Service", "Requests/s", "Median ms", "p95 ms", "Reply kB", "× fastest peer"
     )
     with ExitStack() as stack:
-        ports = {"histeq": stack.enter_context(histeq(WORKERS)).port}
+        ours = histeq(WORKERS, no_extension=int(not loops.COMPILED))
+        ports = {"histeq": stack.enter_context(ours).port}
         ports |= {name: stack.enter_context(peer(name)).port for name in PEERS}
         for title, make, peers in workloads(photos):
             if only in title:
@@ -68,15 +85,17 @@ def run(photos: Photos, only: str, rounds: int, seconds: float) -> None:
 
 
 def _compare(title: str, call: Call, ports: dict[str, int], rounds: int, seconds: float) -> None:
+    theirs = replace(call, path=call.peer_path or call.path)
+    calls = {name: call if name == "histeq" else theirs for name in ports}
     sizes = {}
     for name, port in ports.items():
         with connect(port) as connection:
-            sizes[name] = len(send(connection, call))
-        drive(port, call, CLIENTS, seconds / 4)  # To warm up.
+            sizes[name] = len(send(connection, calls[name]))
+        drive(port, calls[name], CLIENTS, seconds / 4)  # To warm up.
     measured: dict[str, list[Round]] = {name: [] for name in ports}
     for _ in range(rounds):
         for name, port in ports.items():
-            measured[name].append(drive(port, call, CLIENTS, seconds))
+            measured[name].append(drive(port, calls[name], CLIENTS, seconds))
     rates = {name: np.median([each.per_second for each in own]) for name, own in measured.items()}
     fastest = max(rate for name, rate in rates.items() if name != "histeq")
     for name, own in measured.items():
