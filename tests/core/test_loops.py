@@ -121,7 +121,8 @@ def differs(draw):
 def restore(draw):
     width, dtype = draw.pick(1, 2, 3, 7), draw.pick(np.uint8, np.uint16, np.float32)
     out, original = (draw.samples(width, dtype=dtype, top=255, writable=True) for _ in range(2))
-    return out, original, draw.selection()
+    constant = np.broadcast_to(dtype(9), out.shape)
+    return out, draw.pick(original, constant), draw.selection()
 
 
 def blend_tiles(draw):

@@ -61,6 +61,8 @@ def differs(samples: Array, value: float) -> Mask:
 
 
 def restore(out: Array, original: Array, selection: Mask) -> None:
+    if original.ndim == 2 and original.strides == (0, 0):  # C wants a pixel's bands side by side.
+        original = np.broadcast_to(original[:1].copy(), original.shape)
     if not _native.restore(out, original, selection):
         plain.restore(out, original, selection)
 
