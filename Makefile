@@ -1,14 +1,45 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
+LOOPS := service/histeq/core/loops
+# All but the tests that drive other programs or put a server under load.
+QUICK := $(addprefix --ignore=tests/,browser clients deploy api/test_load.py)
 
-.PHONY: run test lint soak bench container-check openapi lock
+.PHONY: run test test-numpy test-sanitized test-lowest lint soak bench container-check openapi lock
 
 run: .venv/.runtime  ## Serve on 127.0.0.1:8000. Flags go in ARGS="--port 9000".
 	$(BIN)/histeq serve $(ARGS)
 
 test: .venv/.dev
 	$(BIN)/pytest $(ARGS)
+
+# Install a copy of the package in build/TARGET/lib, with the compiler's settings in $(1).
+define install-copy
+rm -rf build/$@ && mkdir -p build/$@
+cp -R README.md pyproject.toml setup.py service build/$@
+$(1) $(PIP) --no-deps --target build/$@/lib ./build/$@
+endef
+WITH_COPY = PYTHONPATH=$(CURDIR)/build/$@/lib
+
+test-numpy: .venv/.dev  ## The quick tests, on an installation made without a compiler.
+	$(call install-copy,CC=false)
+	$(WITH_COPY) $(BIN)/python -c 'from histeq.core import loops; assert not loops.COMPILED'
+	$(WITH_COPY) $(BIN)/pytest $(QUICK) $(ARGS)
+
+SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+# Python keeps memory until it exits, which would count as leaks.
+SANITIZED = $(WITH_COPY) LD_PRELOAD=$$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0
+test-sanitized: .venv/.dev  ## The loops' tests under ASan and UBSan. Needs GCC on Linux.
+	$(call install-copy,CC=gcc CFLAGS='$(SANITIZE)')
+	$(SANITIZED) $(BIN)/python -c 'import histeq.core.loops.compiled'
+	$(SANITIZED) $(BIN)/pytest --capture=sys tests/core/test_loops.py $(ARGS)
+
+test-lowest: .venv/.uv  ## The quick tests, on the lowest versions that pyproject.toml allows.
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip compile pyproject.toml --quiet --python build/lowest --resolution lowest-direct \
+		--only-binary :all: >build/lowest/requirements.txt
+	$(BIN)/uv pip install --quiet --python build/lowest -r build/lowest/requirements.txt --group dev -e .
+	build/lowest/bin/pytest $(QUICK) $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -28,14 +59,23 @@ openapi: .venv/.runtime
 	$(BIN)/python -m histeq.api.app > openapi/openapi.json
 
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
-lock: .venv/.runtime  ## Pin the dependencies anew. ARGS=--upgrade moves to the latest.
-	$(PIP) uv
+lock: .venv/.uv  ## Pin the dependencies anew. ARGS=--upgrade moves to the latest.
 	$(LOCK) $(ARGS) -o requirements.txt
 	$(LOCK) $(ARGS) --group dev -c requirements.txt -o requirements-dev.txt
 
-.venv/.runtime: pyproject.toml requirements.txt
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "histeq needs Python 3.11 or later")'
+define CHECK_PYTHON
+import sys
+if not (3, 11) <= sys.version_info[:2] <= (3, 14):
+    sys.exit("""This is Python %d.%d, and the pinned packages have wheels for 3.11 to 3.14.
+Name one of those, as in: make run PYTHON=python3.14
+Or use the container: docker compose up""" % sys.version_info[:2])
+endef
+export CHECK_PYTHON
+
+.venv/.runtime: pyproject.toml requirements.txt setup.py $(wildcard $(LOOPS)/native/*)
+	@$(PYTHON) -c "$$CHECK_PYTHON"
 	$(PYTHON) -m venv .venv
+	@rm -f $(LOOPS)/*.so
 	$(PIP) -r requirements.txt -e .
 	@touch $@
 
@@ -45,4 +85,8 @@ lock: .venv/.runtime  ## Pin the dependencies anew. ARGS=--upgrade moves to the 
 
 .venv/.bench: .venv/.dev
 	$(PIP) 'pyvips[binary]==3.2.0'
+	@touch $@
+
+.venv/.uv: .venv/.runtime
+	$(PIP) uv
 	@touch $@
