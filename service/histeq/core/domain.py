@@ -98,6 +98,13 @@ def is_unsigned(dtype: np.dtype[Any]) -> bool:
     return dtype in (np.uint8, np.uint16)
 
 
+def holds(dtype: np.dtype[Any], value: float) -> bool:
+    """Whether a sample of this type can have the value, to within a float's precision."""
+    if dtype.kind == "f":
+        return not np.finfo(dtype).max.item() * (1 + 2**-25) < abs(value) < np.inf
+    return isinstance(value, int) and np.iinfo(dtype).min <= value <= np.iinfo(dtype).max
+
+
 def domain_of(dtype: np.dtype[Any], low: float, high: float, levels: int | None = None) -> Domain:
     """The domain of samples of this type, whose data runs from `low` to `high`."""
     if levels is not None:

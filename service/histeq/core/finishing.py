@@ -6,7 +6,7 @@ import numpy as np
 
 from histeq.core import loops
 from histeq.core.arrays import Array
-from histeq.core.domain import Domain, is_unsigned
+from histeq.core.domain import Domain, Levels, Span, holds, is_unsigned
 from histeq.core.scale import Scale, full_scale
 
 
@@ -20,6 +20,10 @@ class Finish:
     final: Scale
     """What the result's run over."""
     strength: float
+
+    @property
+    def result_domain(self) -> Domain:
+        return Span(self.final) if self.final.fractional else Levels(self.final)
 
     def to_scale(self, counted: Array) -> Array:
         """The input's samples on `scale`."""
@@ -40,6 +44,14 @@ class Finish:
     def unchanged(self, counted: Array) -> Array:
         """The result's samples where the method is not to change them."""
         return self.final.convert(self.unequalized(counted), self.scale)
+
+    def convert_nodata(self, nodata: float) -> float | None:
+        """What stands for `nodata` in the result, or None if that cannot hold it."""
+        if self.final.fractional:
+            return nodata if holds(self.final.dtype, nodata) else None
+        if self.scale.fractional or not (isinstance(nodata, int) and 0 <= nodata <= self.scale.top):
+            return None
+        return int(self.final.from_ratios(np.array(nodata), int(self.scale.top)))
 
 
 def scale_at_depth(scale: Scale, depth: int | None) -> Scale:

@@ -32,13 +32,15 @@ def methods_for(
         return [options.method] * len(groups)
     scale = samples.domain.scale
     with concerning("reference"):
-        theirs = prepare(reference, Options())
+        theirs = prepare(reference, Options(nodata=options.nodata), with_own_nodata=True)
     if (
         options.levels
         and reference.pixels.dtype == scale.dtype
         and theirs.counted.max() <= scale.top
     ):
-        theirs = prepare(reference, Options(levels=options.levels))
+        theirs = prepare(
+            reference, Options(levels=options.levels, nodata=options.nodata), with_own_nodata=True
+        )
     color: ColorMode = Gray() if reference.is_rgb and len(groups) == 1 else Channels()
     color = Linked() if isinstance(options.color, Linked) else color
     domain, methods = theirs.domain, []

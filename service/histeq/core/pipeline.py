@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from histeq.core.arrays import Array
+from histeq.core.arrays import Array, Mask
 from histeq.core.bands import choose_bands
 from histeq.core.colors.channels import Channels
 from histeq.core.colors.luminance import Luminance
@@ -13,12 +13,12 @@ from histeq.core.domain import is_unsigned
 from histeq.core.errors import ResultWarning
 from histeq.core.finishing import Finish, alpha_as, scale_at_depth
 from histeq.core.image import Image
+from histeq.core.marking import Marking
 from histeq.core.matching import methods_for
 from histeq.core.methods.threshold import THRESHOLDS
-from histeq.core.nodata import mark_nodata, marker_in
 from histeq.core.options.options import Options
 from histeq.core.plane_run import PlaneReport, PlaneRun
-from histeq.core.samples import ALL_BANDS, Samples, prepare
+from histeq.core.samples import Samples, prepare
 from histeq.core.selection import Selection
 from histeq.core.summary import Summary, summarize
 
@@ -70,10 +70,10 @@ def equalize(
     scale = samples.domain.scale
     strength = 0 if samples.transparent else options.strength
     finish = Finish(samples.domain, scale, scale_at_depth(scale, options.depth), strength)
-    marker = _marker(samples, finish)
+    marking = Marking.plan(samples, finish, options.apply == "all")
 
     runs = [
-        PlaneRun(samples, color, group, method, finish, options.apply == "all", marker)
+        PlaneRun(samples, color, group, method, finish, marking)
         for group, method in zip(groups, methods, strict=True)
     ]
     bands = groups[-1].target.stop
@@ -85,10 +85,7 @@ def equalize(
         *options.method.warnings(),
     ]
     warnings += [warning for each in written for warning in each.warnings]
-    if marker is not None:
-        warnings += mark_nodata(
-            result[:, :bands], marker, samples.holes, finish.final, options.apply == "all"
-        )
+    warnings += marking.mark(result[:, :bands], [finish.final] * bands)
     reports = [
         run.report(each, result[:, run.group.target], bins)
         for run, each in zip(runs, written, strict=True)
@@ -98,11 +95,19 @@ def equalize(
     equalized = replace(
         image,
         pixels=result.reshape(*image.pixels.shape[:3], -1),
-        nodata=marker,
+        nodata=marking.marker,
+        valid=_mask_band(samples),
+        indices=None,
         warnings=(*image.warnings, *dict.fromkeys(warnings)),
     )
-    applied = replace(options, color=color if image.band_count > 1 else options.color)
-    return Result(equalized, finish.final.levels, applied, samples.selection(ALL_BANDS), reports)
+    applied = replace(
+        options,
+        color=color if image.band_count > 1 else options.color,
+        nodata=samples.holes.named if options.nodata is None else options.nodata,
+    )
+    return Result(
+        equalized, finish.final.levels, applied, samples.selection(groups[0].source), reports
+    )
 
 
 def measure(image: Image, options: Options, bins: int, mask: Image | None = None) -> Measurement:
@@ -112,7 +117,9 @@ def measure(image: Image, options: Options, bins: int, mask: Image | None = None
     color, planes = color_mode(samples, options), []
     for group in color.groups(image):
         histogram = samples.plane(color, group).histogram
-        thresholds = {name: find(histogram) for name, find in THRESHOLDS.items()}
+        thresholds = {
+            name: find(histogram) if histogram.total else 0 for name, find in THRESHOLDS.items()
+        }
         planes.append(MeasuredPlane(group.name, summarize(histogram, bins), thresholds))
     measured = replace(
         image,
@@ -142,20 +149,17 @@ def _color_warnings(image: Image, asked: ColorMode | None, used: ColorMode) -> l
     return [ResultWarning("option_ignored", detail)]
 
 
-def _marker(samples: Samples, finish: Finish) -> float | None:
-    """What marks nodata in the result: the input's value, or 0 if the result cannot hold that."""
-    if samples.holes.nodata is None or samples.transparent:
-        return None
-    marker = marker_in(finish.final, samples.holes.nodata, finish.scale)
-    has_holes = samples.holes.other_than_nodata(ALL_BANDS) is not None
-    return 0 if marker is None and has_holes else marker
+def _mask_band(samples: Samples) -> Mask | None:
+    """The holes that no value marks: those of the input's mask band, and those of its palette."""
+    image, valid = samples.image, samples.holes.valid
+    return image.valid if valid is None else valid.reshape(image.pixels.shape[:3])
 
 
 def _allocate(samples: Samples, bands: int, finish: Finish, overwrite: bool) -> Array:
     """Room for the result as (pixels, channels), with its alpha filled in."""
     image, dtype = samples.image, finish.final.dtype
     # The input is read again for strength, and wherever it is not selected.
-    spent = finish.strength == 1 and samples.selection(ALL_BANDS).is_everything
+    spent = finish.strength == 1 and samples.all_selected
     alike = (image.pixels.dtype, image.band_count) == (dtype, bands) and is_unsigned(dtype)
     if overwrite and spent and alike and image.pixels.flags.carray:
         return image.pixels.reshape(-1, image.channels)

@@ -7,13 +7,12 @@ import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.colors.mode import BandGroup, ColorMode, RelightingMode
-from histeq.core.domain import Domain, Levels, Span
 from histeq.core.errors import ResultWarning
 from histeq.core.finishing import Finish
+from histeq.core.marking import Marking, move_off
 from histeq.core.methods.method import LocalMethod, Method, Transfer, TransferMethod
-from histeq.core.nodata import move_off
 from histeq.core.plane import Plane
-from histeq.core.samples import Samples, columns_of
+from histeq.core.samples import Samples, sources_of
 from histeq.core.selection import Selection
 from histeq.core.summary import Summary, summarize
 
@@ -40,17 +39,15 @@ class PlaneRun:
     group: BandGroup
     method: Method
     finish: Finish
-    apply_to_all: bool
-    marker: float | None
-    """What marks nodata in the result."""
+    marking: Marking
 
     def write(self, out: Array, bins: int | None) -> Written:
         """Fill `out`, which is (pixels, this group's bands) and may be the input's memory."""
         plane = self.samples.plane(self.color, self.group, keep_order=True)
-        warnings = self._warn_if_constant(plane)
+        warnings = self._warnings(plane)
         transfer = self._transfer(plane)
         before = summarize(plane.histogram, bins) if bins else None
-        lut = self._lut(plane, transfer, before) if before else None
+        lut = self._lut(plane, transfer, before.tops) if before and transfer else None
         self._equalize(plane, transfer, out)
         self._restore_unselected(plane, out)
         return Written(before, lut, warnings)
@@ -58,23 +55,24 @@ class PlaneRun:
     def report(self, written: Written, out: Array, bins: int) -> PlaneReport:
         """Measure the finished `out` over the same selection as the input."""
         assert written.before is not None
-        final = self.finish.final
-        domain: Domain = Span(final) if final.fractional else Levels(final)
-        selections = tuple(map(self.samples.selection, columns_of(self.color, self.group)))
+        domain = self.finish.result_domain
+        selections = tuple(map(self.samples.selection, sources_of(self.color, self.group)))
         after = Plane(self.color.plane_of(domain.counted(out)), domain, selections).histogram
         return PlaneReport(self.group.name, written.before, summarize(after, bins), written.lut)
 
-    def _warn_if_constant(self, plane: Plane) -> list[ResultWarning]:
+    def _warnings(self, plane: Plane) -> list[ResultWarning]:
         if not plane.is_constant():
             return []
-        detail = f"the {self.group.name} plane has only one level, so there is nothing to equalize"
+        has = "no data" if plane.is_empty else "only one level"
+        detail = f"the {self.group.name} plane has {has}, so there is nothing to equalize"
         return [ResultWarning("constant_image", detail)]
 
     def _transfer(self, plane: Plane) -> Transfer | None:
         """The method's transfer function. A local method has none."""
         if not isinstance(self.method, TransferMethod):
             return None
-        transfer = self.method.transfer(plane.histogram, self.finish.scale)
+        histogram = plane.histogram
+        transfer = self.method.transfer(histogram, self.finish.scale) if histogram.total else None
         return transfer or (lambda values: self.finish.unequalized(plane.domain.counted(values)))
 
     def _finished(self, transfer: Transfer) -> Transfer:
@@ -90,7 +88,7 @@ class PlaneRun:
         new = self._new_samples(plane, transfer, out)
         if isinstance(self.color, RelightingMode):
             room = out if finish.scale == finish.final else np.empty(out.shape, new.dtype)
-            with np.errstate(invalid="ignore", over="ignore"):  # Holes are put back later.
+            with np.errstate(all="ignore"):  # NaN and infinity are put back later.
                 new = self.color.relight(original, plane.samples[:, 0], new[:, 0], finish, room)
         if (new := finish.equalized(new, original, new)) is not out:
             out[:] = new
@@ -110,29 +108,28 @@ class PlaneRun:
         relighting = isinstance(self.color, RelightingMode)
         return self.samples.counted[:, self.group.source] if relighting else plane.samples
 
-    def _changing(self, plane: Plane) -> list[Selection]:
-        """The pixels that take their new values, for each band of the plane."""
-        if not self.apply_to_all:
-            return list(plane.selections)
-        columns = columns_of(self.color, self.group)
-        return [Selection(plane.shape, mask=self.samples.holes.finite(each)) for each in columns]
-
     def _restore_unselected(self, plane: Plane, out: Array) -> None:
-        selections = self._changing(plane)
-        parts = (np.hsplit(each, len(selections)) for each in (out, self._original(plane)))
-        for selection, new, old in zip(selections, *parts, strict=True):
-            if not selection.is_everything:
-                selection.restore(new, self.finish.unchanged(old))
+        sources = sources_of(self.color, self.group)
+        parts = (np.hsplit(each, len(sources)) for each in (out, self._original(plane)))
+        for source, new, old in zip(sources, *parts, strict=True):
+            if not (changing := self.marking.changing(source)).is_everything:
+                changing.restore(new, self.finish.unchanged(old))
 
-    def _lut(self, plane: Plane, transfer: Transfer | None, before: Summary) -> Array | None:
-        if transfer is None:
-            return None
-        finished = self._finished(transfer)
-        if self.marker is None or self.group.name != "gray":
-            return finished(before.tops)
-        histogram = plane.histogram
-        lut = finished(histogram.values).copy()
-        move_off(self.marker, lut[:, None], histogram.counts > 0, self.finish.final)
-        if self.marker < self.finish.final.top:  # The unused levels follow, so that it ascends.
-            lut = np.maximum.accumulate(lut)
-        return lut[histogram.values.searchsorted(before.tops)]
+    def _lut(self, plane: Plane, transfer: Transfer, values: Array) -> Array:
+        """What the pixels with these values get, after those on nodata are moved off it."""
+        finished, marker, final = self._finished(transfer), self.marking.marker, self.finish.final
+        if marker is None or not self.marking.by_sample(self.color) or not np.isfinite(marker):
+            return finished(values)
+        if self.marking.apply_to_all:
+            data = map(self.samples.holes.data, sources_of(self.color, self.group))
+            selections = tuple(Selection(plane.shape, mask=each) for each in data)
+            plane = Plane(plane.samples, plane.domain, selections)
+        used = plane.histogram.occupied.values
+        lut, entries = finished(values).copy(), finished(used)
+        if (landed := used[entries == marker]).size:
+            # Levels that no pixel has follow their neighbours, so that the table still ascends.
+            first, last = landed[0], landed[-1]
+            following = values >= first if marker < final.top else values <= last
+            holes = values == self.samples.holes.nodata
+            move_off(marker, lut[:, None], following & ~holes, final)
+        return lut

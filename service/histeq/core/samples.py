@@ -2,19 +2,15 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from histeq.core.arrays import Array
+from histeq.core.arrays import Array, Mask
 from histeq.core.colors.mode import BandGroup, ColorMode, LuminanceMode
 from histeq.core.domain import Domain, domain_of, is_unsigned
 from histeq.core.errors import RefusalError, ResultWarning
+from histeq.core.holes import NONE, Holes, each_band
 from histeq.core.image import Image
-from histeq.core.nodata import Holes
 from histeq.core.options.options import Options
 from histeq.core.plane import Plane
 from histeq.core.selection import Selection, intersect, marked, visible
-
-ALL_BANDS = slice(None)
 
 
 @dataclass(frozen=True)
@@ -25,15 +21,20 @@ class Samples:
     domain: Domain
     holes: Holes
     chosen: Selection
-    """By region, mask and alpha. Holes are still in it."""
-    transparent: bool = False
+    """By region and mask. Holes and transparent pixels are still in it."""
+    visible: Mask | None
+    transparent: bool
     """No pixel is visible. The selection then ignores alpha, to leave something to report."""
 
     def selection(self, bands: slice) -> Selection:
-        return self.chosen.within(self.holes.data(bands))
+        return self.chosen.within(self.visible, self.holes.data(bands))
+
+    @property
+    def all_selected(self) -> bool:
+        return all(self.selection(part).is_everything for part in self.holes.parts)
 
     def plane(self, color: ColorMode, group: BandGroup, *, keep_order: bool = False) -> Plane:
-        selections = tuple(map(self.selection, columns_of(color, group)))
+        selections = tuple(map(self.selection, sources_of(color, group)))
         samples = color.plane_of(self.counted[:, group.source])
         return Plane(samples, self.domain, selections, keep_order)
 
@@ -42,51 +43,69 @@ class Samples:
         if self.transparent:
             detail = "every pixel is transparent: none is changed, and histograms ignore alpha"
             warnings.append(ResultWarning("transparent_image", detail))
-        if (finite := self.holes.finite(ALL_BANDS)) is not None:
-            left_out = finite.size - np.count_nonzero(finite)
+        if left_out := self.holes.count_non_finite():
             detail = f"{left_out} pixels are NaN or infinite, and are left out of the histogram"
             warnings.append(ResultWarning("non_finite_samples", detail))
         return warnings
 
 
-def columns_of(color: ColorMode, group: BandGroup) -> list[slice]:
+def sources_of(color: ColorMode, group: BandGroup) -> list[slice]:
     """For each band of a group's plane, the input's bands that it is made from."""
     return [group.source] if isinstance(color, LuminanceMode) else each_band(group.source)
 
 
-def each_band(bands: slice) -> list[slice]:
-    return [slice(index, index + 1) for index in range(bands.start, bands.stop)]
-
-
-def prepare(image: Image, options: Options, mask: Image | None = None) -> Samples:
+def prepare(
+    image: Image, options: Options, mask: Image | None = None, *, with_own_nodata: bool = False
+) -> Samples:
     """Find an image's holes, selection and domain."""
-    shape, holes, seen = image.pixels.shape[:3], Holes(image, options.nodata), visible(image)
-    transparent = seen is not None and not seen.any()
-    in_mask = marked(mask, shape)
-    chosen = Selection(shape, options.region, intersect(in_mask, None if transparent else seen))
-    if transparent and chosen.within(holes.data(ALL_BANDS)).is_empty:
-        chosen, holes = Selection(shape), Holes(image, None)
-    if chosen.within(holes.data(ALL_BANDS)).is_empty:
+    shape, seen = image.pixels.shape[:3], visible(image)
+    holes = Holes(image, options.nodata, with_own=with_own_nodata)
+    chosen = Selection(shape, options.region, marked(mask, shape))
+    if transparent := seen is not None and not seen.any():
+        seen = None
+        if _nothing_in(chosen, holes):
+            chosen, holes = Selection(shape), Holes(image, NONE)
+    _require_pixels(chosen, seen, holes)
+    domain, counted = _counted(image, holes, options.levels)
+    return Samples(image, counted, domain, holes, chosen, seen, transparent)
+
+
+def _nothing_in(selection: Selection, holes: Holes) -> bool:
+    return all(selection.within(holes.data(part)).is_empty for part in holes.parts)
+
+
+def _require_pixels(chosen: Selection, seen: Mask | None, holes: Holes) -> None:
+    """A file that says itself that it is all holes, as a mosaic's edge tile may, is no mistake."""
+    blank = holes.are_own and (holes.named is not None or holes.valid is not None)
+    if chosen.within(seen).is_empty or (_nothing_in(chosen.within(seen), holes) and not blank):
         criteria = {
             "inside the region": chosen.region,
-            "non-zero in the mask": in_mask,
-            "other than nodata": holes.other_than_nodata(ALL_BANDS),
-            "finite": holes.finite(ALL_BANDS),
-            "not transparent": None if transparent else seen,
+            "non-zero in the mask": chosen.mask,
+            "other than nodata": intersect(holes.valid, *map(holes.other_than_nodata, holes.parts)),
+            "finite": intersect(*map(holes.finite, holes.parts)),
+            "not transparent": seen,
         }
         wanted = " and ".join(name for name, met in criteria.items() if met is not None)
         raise RefusalError("empty_selection", f"nothing is selected: no pixel is {wanted}")
-    plain = is_unsigned(image.pixels.dtype) and options.levels is None
-    low, high = (0, 0) if plain else _extremes(image, holes)
-    domain = domain_of(image.pixels.dtype, low, high, options.levels)
-    return Samples(image, domain.counted(image.bands), domain, holes, chosen, transparent)
+
+
+def _counted(image: Image, holes: Holes, levels: int | None) -> tuple[Domain, Array]:
+    bands = image.bands
+    # A hole in one band of an RGB pixel is part of its luminance, and must not be far off.
+    tame_holes = image.is_rgb and holes.per_band and bool(holes.nodata)
+    known = is_unsigned(bands.dtype) and levels is None and not tame_holes
+    low, high = (0, 0) if known else _extremes(image, holes)
+    domain = domain_of(bands.dtype, low, high, levels)
+    if tame_holes and any(holes.other_than_nodata(part) is not None for part in holes.parts):
+        bands = bands.clip(low, high)
+    return domain, domain.counted(bands)
 
 
 def _extremes(image: Image, holes: Holes) -> tuple[float, float]:
     """The lowest and the highest sample that is data, or zeros if none is."""
     found = []
-    for bands in each_band(slice(0, image.band_count)):
-        band, data = image.bands[:, bands.start], holes.data(bands)
-        if (band := band if data is None else band[data]).size:
-            found += [band.min().item(), band.max().item()]
+    for part in holes.parts:
+        samples, data = image.bands[:, part], holes.data(part)
+        if (samples := samples if data is None else samples[data]).size:
+            found += [samples.min().item(), samples.max().item()]
     return min(found, default=0), max(found, default=0)

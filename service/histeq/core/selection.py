@@ -1,5 +1,6 @@
 """Which pixels count. Every mask here is flat, and None stands for all pixels."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from histeq.core import loops
 from histeq.core.arrays import Array, Mask
+from histeq.core.domain import holds
 from histeq.core.errors import RefusalError
 from histeq.core.image import Image
 
@@ -112,15 +114,11 @@ def finite(samples: Array) -> Mask | None:
 
 def other_than(value: float, samples: Array) -> Mask | None:
     """The pixels of (pixels, bands) that differ from `value`, which may be NaN, in some band."""
-    if np.isnan(value):
+    if not holds(samples.dtype, value):
+        return None
+    if math.isnan(value):
         return unless_all(~reduce(np.logical_and, map(np.isnan, samples.T)))
-    if (
-        samples.dtype.kind == "f"
-        and np.finfo(samples.dtype).max.item() * 1.000001 < abs(value) < np.inf
-    ):
-        return None  # It would be compared as infinity.
-    with np.errstate(over="ignore"):
-        return unless_all(loops.differs(samples, value))
+    return unless_all(loops.differs(samples, value))
 
 
 def visible(image: Image) -> Mask | None:

@@ -41,6 +41,10 @@ class Summary:
 
 
 def summarize(histogram: Histogram, most_bins: int) -> Summary:
+    if not histogram.total:
+        low, domain = histogram.domain.bounds[0], histogram.domain
+        nothing = Statistics(0, 0, 0, 0, 0, 0, 0)
+        return Summary(low, 1, np.zeros(1, int), np.array([low]), nothing, (low, low), domain)
     start, width, last = _bins(histogram, most_bins)
     return Summary(
         start,

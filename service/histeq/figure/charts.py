@@ -30,7 +30,7 @@ def draw_charts(canvas: Canvas, boxes: tuple[Box, Box], bins: dict[str, Summary]
     edges = {name: _edges(each, whole) for name, each in bins.items()}
     low, high = min(e[0] for e in edges.values()), max(e[-1] for e in edges.values())
     span = (float(low), float(high)) if low < high else (min(low, 0.0), max(high, 1.0))
-    tallest = 1.05 * max(int(each.counts.max()) for each in bins.values())
+    tallest = 1.05 * max(1, *(int(each.counts.max()) for each in bins.values()))
     unit = "Level" if isinstance(sample.domain, Levels) else "Value"
     _axes(canvas, boxes[0], (unit, span, whole), ("Pixels", (0, tallest), True))
     _axes(canvas, boxes[1], (unit, span, whole), ("Share at or below", (0, 1.05), False))
@@ -40,7 +40,7 @@ def draw_charts(canvas: Canvas, boxes: tuple[Box, Box], bins: dict[str, Summary]
         bars.append(boxes[0].at(across[-1], 0))
         canvas.fill(bars, (*color, 255 // len(bins)))
         canvas.line(bars, (*color, 200), 0.5)
-        curve = _steps(boxes[1], across, each.cumulative / each.stats.count / 1.05)
+        curve = _steps(boxes[1], across, each.cumulative / max(each.stats.count, 1) / 1.05)
         canvas.line([boxes[1].at(across[0], 0), *curve], color, 2)
         x, y = boxes[1].at(1, 0)
         y -= 18 * (len(bins) - row)

@@ -12,7 +12,6 @@ from histeq.figure.layout import MOST_BINS, draw_figure
 from histeq.formats.common.header import single_frame
 from histeq.formats.common.writer import Writer
 from histeq.formats.png.writer import WRITER as PNG
-from histeq.formats.tiff import geotiff
 from histeq.jobs import reports
 from histeq.jobs.encoding import choose_writer, encode
 from histeq.jobs.footprint import footprint
@@ -96,10 +95,7 @@ def _decode_and_equalize(job: Job, writer: Writer, clock: Stopwatch, bins: int |
         images = decode(job)
     with clock.step("equalize"):
         images, options = _for_format(images, job.options, writer)
-        result = _equalize(images, options, bins, overwrite=True)
-    asked = options.nodata is not None
-    tagged, warnings = geotiff.with_nodata(result.image, result.image.nodata, asked=asked)
-    return replace(result, image=replace(tagged, warnings=(*tagged.warnings, *warnings)))
+        return _equalize(images, options, bins, overwrite=True)
 
 
 def _for_format(images: Images, options: JobOptions, writer: Writer) -> tuple[Images, JobOptions]:

@@ -10,6 +10,7 @@ from histeq.core.bands import BANDS, Bands
 from histeq.core.colors import COLOR_MODES
 from histeq.core.colors.mode import ColorMode
 from histeq.core.errors import RefusalError, quoted
+from histeq.core.holes import NODATA
 from histeq.core.methods import DEFAULT_METHOD, METHODS
 from histeq.core.methods.method import Method
 from histeq.core.options import parsers
@@ -58,11 +59,12 @@ class Options:
         "Region",
         "`x,y,width,height`: selects a rectangle of the upright image.",
     )
-    nodata: float | None = option(
+    nodata: float | str | None = option(
         None,
-        parsers.number(),
+        NODATA,
         "No-data value",
-        "The value of pixels that are no data. They are not counted, and no data lands on it.",
+        "The value of pixels that are no data, or `nan`. They are not counted, and no data lands "
+        "on it. By default the file's own. `none` counts every pixel.",
     )
     apply: str = option(
         "selection",
