@@ -10,7 +10,7 @@ from histeq.core.colors.channels import Channels
 from histeq.core.methods.threshold import otsu, peaks
 from histeq.core.options.options import Options
 from histeq.core.samples import prepare
-from tests.support import distance, noise
+from tests.support import distance, noise, ok
 
 
 def histogram_of(image):
@@ -145,3 +145,25 @@ def test_a_fixed_threshold():
     assert equalize([[1, 2, 3]], method="threshold", threshold=2, levels=8).tolist() == [[0, 0, 7]]
     with pytest.raises(ValueError, match="outside"):
         equalize([[1, 2, 3]], method="threshold", threshold=300)
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.int16, np.float32])
+@pytest.mark.parametrize("strays", [[0], [16383], [0, 3, 9000, 16383, 16383]])
+def test_dead_and_hot_pixels_do_not_flatten_clahe(dtype, strays):
+    clean = data.camera().astype(dtype) + 7800
+    flawed = clean.copy()
+    flawed[9, : len(strays)] = strays
+    a, b = (equalize(each, method="clahe", depth=8) for each in (clean, flawed))
+    assert distance(a, b)[10:].max() <= 1
+    assert distance(b, cv2.createCLAHE(2, (8, 8)).apply(data.camera())).mean() < 1
+
+
+def test_a_long_tail_of_real_values_stays_in_clahes_range():
+    image = noise((300, 300), np.uint16) % 100
+    image[0] = 100 + 3 * np.arange(300)
+    assert (np.diff(equalize(image, method="clahe", tiles=1)[0].astype(int)) > 0).all()
+
+
+def test_a_clip_limit_on_scikit_images_scale_is_pointed_out(post):
+    [warning] = ok(post([[1, 2]], method="clahe", clip_limit=0.03))["warnings"]
+    assert (warning["code"], warning["detail"][-5:]) == ("weak_clip_limit", f" {0.03 * 256}")

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from histeq.core.arrays import Array, Mask, blockwise, fraction
-from histeq.core.errors import RefusalError
+from histeq.core.domain import Levels
+from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.loops import blend_tiles, count, look_up
 from histeq.core.methods.method import LocalMethod
+from histeq.core.narrow import own_range
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option
 from histeq.core.plane import Plane
@@ -63,6 +65,15 @@ class Clahe(LocalMethod):
         "For `clahe`: the grid, as `8` or as across and down, `8x4`.",
     )
 
+    def warnings(self) -> list[ResultWarning]:
+        if not 0 < self.clip_limit < 1:
+            return []
+        detail = (
+            f"clip_limit={self.clip_limit:g} has little effect; if it is on scikit-image's scale, "
+            f"the like value here is {self.clip_limit * BINS:g}"
+        )
+        return [ResultWarning("weak_clip_limit", detail)]
+
     def apply(self, plane: Plane, out: Array) -> Array:
         """Equalize each tile of each frame, and blend the four nearest tiles at every pixel."""
         _check_grid(plane.shape, self.tiles)
@@ -112,8 +123,10 @@ def _binned(frame: Plane) -> list[tuple[Array, Array | None]]:
     bin's top the sample lies, in 65,536ths.
     """
     samples, sixteen = frame.samples, full_scale(np.uint16)
-    low, high = frame.domain.counted(np.array(frame.histogram.extremes)).tolist()
-    if samples.dtype != np.uint16:
+    low, high = own_range(frame.histogram)
+    if isinstance(frame.domain, Levels):
+        low, high = low - frame.domain.offset, high - frame.domain.offset
+    else:
         ends = float(low), max(float(high), np.nextafter(float(low), np.inf))
         samples = blockwise(
             lambda s: sixteen.from_fractions(fraction(s, *ends)), np.uint16, samples
