@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from histeq.core import loops
-from histeq.core.arrays import Array
+from histeq.core.arrays import Array, blockwise, fraction
 from histeq.core.domain import Domain, Levels, Span, holds, is_unsigned
 from histeq.core.scale import Scale, full_scale
 
@@ -20,6 +20,8 @@ class Finish:
     final: Scale
     """What the result's run over."""
     strength: float
+    own_range: tuple[float, float] | None = None
+    """What a narrow image's samples run over, in its own units."""
 
     @property
     def result_domain(self) -> Domain:
@@ -54,8 +56,21 @@ class Finish:
         return int(self.final.from_ratios(np.array(nodata), int(self.scale.top)))
 
 
-def scale_at_depth(scale: Scale, depth: int | None) -> Scale:
-    return scale if depth is None else full_scale(f"uint{depth}")
+class StretchingFinish(Finish):
+    """For a narrow image that is scaled to a depth, where the unequalized part would be black."""
+
+    def unequalized(self, counted: Array) -> Array:
+        assert self.own_range is not None
+        (low, high), scale = self.own_range, self.scale
+
+        def stretch(values: Array) -> Array:
+            return scale.from_fractions(fraction(values, low, high))
+
+        if isinstance(self.domain, Levels):
+            return loops.look_up(stretch(self.domain.values), counted.reshape(-1)).reshape(
+                counted.shape
+            )
+        return blockwise(stretch, scale.dtype, counted)
 
 
 def alpha_as(alpha: Array, dtype: np.dtype[np.generic]) -> Array:

@@ -56,9 +56,9 @@ class Marking:
         return Selection(self.samples.chosen.shape, mask=mask)
 
     def mark(self, result: Array, scales: list[Scale]) -> list[ResultWarning]:
-        """Give the marker to the holes of (pixels, bands), and to nothing else.
+        """Give the marker to the holes of (pixels, channels), and to nothing else.
 
-        `scales` has one for each band.
+        `scales` has one for each band of the result.
         """
         holes, marker = self.samples.holes, self.marker
         if marker is None:
@@ -66,9 +66,9 @@ class Marking:
         detail = None
         if as_sent(marker) != as_sent(holes.nodata):
             detail = f"nodata is {marker} in the result, where it was {holes.nodata}"
-        gray_from_rgb = result.shape[1] < self.samples.image.band_count
+        gray_from_rgb = len(scales) < self.samples.image.band_count
         for part in [RGB] if gray_from_rgb else holes.parts:
-            bands, data = result[:, part], holes.other_than_nodata(part)
+            bands, data = result[:, : len(scales)][:, part], holes.other_than_nodata(part)
             move_off(marker, bands, holes.data(part), scales[part.start])
             if data is not None and self.keeps_holes:
                 loops.restore(

@@ -41,8 +41,9 @@ class PlaneRun:
     finish: Finish
     marking: Marking
 
-    def write(self, out: Array, bins: int | None) -> Written:
-        """Fill `out`, which is (pixels, this group's bands) and may be the input's memory."""
+    def write(self, pixels: Array, bins: int | None) -> Written:
+        """Fill this group's bands of the result, `pixels`. That may be the input's memory."""
+        out = pixels[:, self.group.target]
         plane = self.samples.plane(self.color, self.group, keep_order=True)
         warnings = self._warnings(plane)
         transfer = self._transfer(plane)
@@ -52,10 +53,10 @@ class PlaneRun:
         self._restore_unselected(plane, out)
         return Written(before, lut, warnings)
 
-    def report(self, written: Written, out: Array, bins: int) -> PlaneReport:
-        """Measure the finished `out` over the same selection as the input."""
+    def report(self, written: Written, pixels: Array, bins: int) -> PlaneReport:
+        """Measure this group's bands of the finished result over the same selection as the input."""
         assert written.before is not None
-        domain = self.finish.result_domain
+        out, domain = pixels[:, self.group.target], self.finish.result_domain
         selections = tuple(map(self.samples.selection, sources_of(self.color, self.group)))
         after = Plane(self.color.plane_of(domain.counted(out)), domain, selections).histogram
         return PlaneReport(self.group.name, written.before, summarize(after, bins), written.lut)

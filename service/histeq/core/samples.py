@@ -1,11 +1,12 @@
 """An image made ready for counting."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from histeq.core.arrays import Array, Mask
 from histeq.core.colors.mode import BandGroup, ColorMode, LuminanceMode
 from histeq.core.domain import Domain, domain_of, is_unsigned
 from histeq.core.errors import RefusalError, ResultWarning
+from histeq.core.histogram import Histogram
 from histeq.core.holes import NONE, Holes, each_band
 from histeq.core.image import Image
 from histeq.core.options.options import Options
@@ -25,6 +26,7 @@ class Samples:
     visible: Mask | None
     transparent: bool
     """No pixel is visible. The selection then ignores alpha, to leave something to report."""
+    _histograms: dict[tuple[int, int], Histogram] = field(default_factory=dict)
 
     def selection(self, bands: slice) -> Selection:
         return self.chosen.within(self.visible, self.holes.data(bands))
@@ -37,6 +39,15 @@ class Samples:
         selections = tuple(map(self.selection, sources_of(color, group)))
         samples = color.plane_of(self.counted[:, group.source])
         return Plane(samples, self.domain, selections, keep_order)
+
+    def histogram(self, bands: slice) -> Histogram:
+        """Of all the data in these bands together, whatever the region and the mask say."""
+        key = bands.start, bands.stop
+        if key not in self._histograms:
+            whole = Selection(self.chosen.shape, mask=self.visible)
+            selections = tuple(whole.within(self.holes.data(each)) for each in each_band(bands))
+            self._histograms[key] = Plane(self.counted[:, bands], self.domain, selections).histogram
+        return self._histograms[key]
 
     def warnings(self) -> list[ResultWarning]:
         warnings = []

@@ -55,6 +55,11 @@ class Selection:
         return self.region is None and self.mask is None
 
     @property
+    def covers_image(self) -> bool:
+        whole = Region(0, 0, self.shape[2], self.shape[1])
+        return self.region in (None, whole) and (self.mask is None or bool(self.mask.all()))
+
+    @property
     def is_empty(self) -> bool:
         return self.mask is not None and not self._cropped(self.mask).any()
 

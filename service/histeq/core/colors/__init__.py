@@ -5,5 +5,6 @@ from histeq.core.colors.gray import Gray
 from histeq.core.colors.linked import Linked
 from histeq.core.colors.luminance import Luminance
 from histeq.core.colors.mode import ColorMode
+from histeq.core.colors.proportional import Proportional
 
-COLOR_MODES: tuple[ColorMode, ...] = (Luminance(), Channels(), Linked(), Gray())
+COLOR_MODES: tuple[ColorMode, ...] = (Luminance(), Proportional(), Channels(), Linked(), Gray())

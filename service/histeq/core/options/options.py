@@ -31,7 +31,7 @@ class Options:
         parsers.one_of(COLOR_MODES, {"grey": "gray"}),
         "Colour",
         " ".join(f"`{each.name}`: {each.help}" for each in COLOR_MODES)
-        + " The default is `luminance`.",
+        + " The default is `luminance`, or `proportional` for deep data of a narrow range.",
     )
     bands: Bands | None = option(
         None,

@@ -1,0 +1,92 @@
+"""What the options mean for one image: its colour mode, and how each plane is finished."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from histeq.core.colors.channels import Channels
+from histeq.core.colors.luminance import Luminance
+from histeq.core.colors.mode import RGB, BandGroup, ColorMode, LuminanceMode
+from histeq.core.colors.proportional import Proportional
+from histeq.core.domain import Levels
+from histeq.core.errors import ResultWarning
+from histeq.core.finishing import Finish, StretchingFinish
+from histeq.core.histogram import Histogram
+from histeq.core.narrow import is_narrow, own_range
+from histeq.core.options.options import Options
+from histeq.core.samples import Samples
+from histeq.core.scale import full_scale
+
+
+@dataclass(frozen=True)
+class Plan:
+    samples: Samples
+    options: Options
+
+    @cached_property
+    def color(self) -> ColorMode:
+        """The one asked for, as far as the image has colours for it."""
+        image, asked = self.samples.image, self.options.color
+        if image.is_rgb:
+            return asked or (Proportional() if self._is_narrow(RGB) else Luminance())
+        if asked is None or image.band_count == 1 or isinstance(asked, LuminanceMode):
+            return Channels()
+        return asked
+
+    @cached_property
+    def groups(self) -> list[BandGroup]:
+        return self.color.groups(self.samples.image)
+
+    @property
+    def strength(self) -> float:
+        return 0 if self.samples.transparent else self.options.strength
+
+    def finish(self, group: BandGroup) -> Finish:
+        domain, depth = self.samples.domain, self.options.depth
+        final = domain.scale if depth is None else full_scale(f"uint{depth}")
+        # Finding the range of levels costs next to nothing. Other samples must be sorted for it.
+        shows = self.strength < 1 or self._leaves_pixels_out or isinstance(domain, Levels)
+        stretching = depth is not None and self.strength > 0 and shows
+        span = (
+            self._own_range(group) if stretching or isinstance(self.color, Proportional) else None
+        )
+        kind = StretchingFinish if stretching and span else Finish
+        return kind(domain, domain.scale, final, self.strength, span)
+
+    def color_warnings(self) -> list[ResultWarning]:
+        asked = self.options.color
+        if asked in (None, self.color) or self.samples.image.band_count == 1:
+            return []
+        detail = f"color={asked} needs RGB, so each band stands alone; choose three with bands"
+        return [ResultWarning("option_ignored", detail)]
+
+    def scale_warnings(self) -> list[ResultWarning]:
+        mixed = self.options.depth is None and self.strength > 0 and self._leaves_pixels_out
+        if not (mixed and any(self._is_narrow(self._scaled_with(group)) for group in self.groups)):
+            return []
+        detail = (
+            "the selection now fills the scale, of which the pixels outside it use little, so "
+            "they look black; use depth=8 or 16 to stretch them too, or range=own to keep the units"
+        )
+        return [ResultWarning("scales_mixed", detail)]
+
+    @cached_property
+    def _leaves_pixels_out(self) -> bool:
+        return self.options.apply == "selection" and not self.samples.chosen.covers_image
+
+    def _scaled_with(self, group: BandGroup) -> slice:
+        """The bands that must keep their proportions to this group's."""
+        return RGB if self.samples.image.is_rgb else group.source
+
+    def _histogram(self, bands: slice) -> Histogram:
+        return self.samples.histogram(bands)
+
+    def _is_narrow(self, bands: slice) -> bool:
+        deep = self.options.levels is None and self.samples.domain.scale.levels > 256
+        return deep and is_narrow(self._histogram(bands))
+
+    def _own_range(self, group: BandGroup) -> tuple[float, float] | None:
+        """That of a narrow image, if it has more than one level."""
+        if not self._is_narrow(bands := self._scaled_with(group)):
+            return None
+        low, high = own_range(self._histogram(bands))
+        return (low, high) if float(low) < float(high) else None
