@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from histeq.core.arrays import Array, blockwise, fraction
+from histeq.core.arrays import Array, blockwise, fraction, rounded
 from histeq.core.errors import RefusalError
 from histeq.core.scale import TOP_16, Scale, full_scale
 
@@ -82,7 +82,8 @@ class Span(Domain):
         return values.astype(np.float32) if values.dtype == np.float16 else values
 
     def to_units(self, counted: Array, dtype: np.dtype[Any]) -> Array:
-        return counted.astype(dtype, copy=False)
+        is_luminance = counted.dtype.kind == "f" and dtype.kind != "f"
+        return rounded(counted, dtype) if is_luminance else counted.astype(dtype, copy=False)
 
     def to_scale(self, counted: Array) -> Array:
         scale = self.scale

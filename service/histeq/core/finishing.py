@@ -6,7 +6,7 @@ import numpy as np
 
 from histeq.core import loops
 from histeq.core.arrays import Array, blockwise, fraction
-from histeq.core.domain import Domain, Levels, Span, holds, is_unsigned
+from histeq.core.domain import Domain, Levels, Span, domain_of, holds, is_unsigned
 from histeq.core.scale import Scale, full_scale
 
 
@@ -73,9 +73,29 @@ class StretchingFinish(Finish):
         return blockwise(stretch, scale.dtype, counted)
 
 
+class OwnUnitsFinish(Finish):
+    """For `range=own`: `scale` is in the image's own units, and nothing is converted."""
+
+    @property
+    def result_domain(self) -> Domain:
+        final, (low, high) = self.final, self.domain.bounds
+        alike = final.fractional == self.domain.scale.fractional
+        if alike and low <= final.bottom and final.top <= high:
+            return self.domain
+        return domain_of(final.dtype, final.bottom, final.top)
+
+    def to_scale(self, counted: Array) -> Array:
+        return self.domain.to_units(counted, self.scale.dtype)
+
+    def convert_nodata(self, nodata: float) -> float | None:
+        return nodata if holds(self.final.dtype, nodata) else None
+
+
 def alpha_as(alpha: Array, dtype: np.dtype[np.generic]) -> Array:
     """Alpha for a result of this type. It is rescaled only where the type changes."""
-    return alpha if alpha.dtype == dtype else full_scale(dtype).convert(*opacity(alpha))
+    if alpha.dtype == dtype or not (is_unsigned(dtype) or dtype.kind == "f"):
+        return alpha
+    return full_scale(dtype).convert(*opacity(alpha))
 
 
 def opacity(alpha: Array) -> tuple[Array, Scale]:

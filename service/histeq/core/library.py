@@ -38,12 +38,14 @@ def equalize(
     """
     array = _array(image, "image")
     result = pipeline.equalize(
-        image_of(array, "image"),
+        image_of(array, "image", untyped=isinstance(image, list)),
         Options.read(options.items()),
         mask=None if mask is None else image_of(_array(mask, "mask"), "mask"),
         reference=None
         if reference is None
-        else image_of(_array(reference, "reference"), "reference"),
+        else image_of(
+            _array(reference, "reference"), "reference", untyped=isinstance(reference, list)
+        ),
     ).image
     flat = array.ndim == 2 and result.channels == 1
     return result.pixels.reshape(
@@ -70,7 +72,7 @@ def _in_gray_or_rgb(image: Any) -> Any:
     return image.convert("RGBA" if image.has_transparency_data else "RGB")
 
 
-def image_of(array: Array, name: str) -> Image:
+def image_of(array: Array, name: str, *, untyped: bool = False) -> Image:
     """An array of one of the shapes that `equalize` names, in a type that the core takes."""
     if array.dtype.kind not in "buif" or array.itemsize > 8:
         raise RefusalError(
@@ -88,6 +90,6 @@ def image_of(array: Array, name: str) -> Image:
     if frames.dtype == bool:
         frames = np.where(frames, np.uint8(255), np.uint8(0))
     frames = np.ascontiguousarray(frames, frames.dtype.newbyteorder("="))
-    untyped = frames.dtype == np.int64
+    plain = frames.dtype == np.int64
     layout = Layout.COLOR if frames.shape[3] <= 4 else Layout.BANDS
-    return Image(in_smallest_type(frames) if untyped else frames, layout, untyped=untyped)
+    return Image(in_smallest_type(frames) if plain else frames, layout, untyped=untyped or plain)

@@ -12,9 +12,8 @@ from histeq.core.finishing import alpha_as
 from histeq.core.holes import each_band
 from histeq.core.image import Image
 from histeq.core.marking import Marking
-from histeq.core.matching import methods_for
 from histeq.core.methods.threshold import THRESHOLDS
-from histeq.core.options.options import Options
+from histeq.core.options.options import Options, check_inputs
 from histeq.core.plane_run import PlaneReport, PlaneRun
 from histeq.core.planning import Plan
 from histeq.core.samples import Samples, prepare
@@ -61,9 +60,10 @@ def equalize(
     With `bins`, each plane is also reported, before and after, in at most so many bins. The
     images are only read, unless `overwrite` allows the result to take the memory of `image`.
     """
+    check_inputs(options.method, reference=reference is not None)
     samples = prepare(choose_bands(image, options.bands), options, mask)
-    plan = Plan(samples, options)
-    runs = _plane_runs(plan, reference)
+    plan = Plan(samples, options, _with_bands_of(image, reference, options))
+    runs = _plane_runs(plan)
     pixels = _allocate(samples, runs[-1], overwrite)
     written = [run.write(pixels, bins) for run in runs]
     remarks = runs[0].marking.mark(
@@ -98,14 +98,23 @@ def measure(image: Image, options: Options, bins: int, mask: Image | None = None
     )
 
 
-def _plane_runs(plan: Plan, reference: Image | None) -> list[PlaneRun]:
+def _plane_runs(plan: Plan) -> list[PlaneRun]:
     finishes = [plan.finish(group) for group in plan.groups]
-    methods = methods_for(plan.groups, plan.samples, plan.options, reference)
     marking = Marking.plan(plan.samples, finishes[0], plan.options.apply == "all")
     return [
-        PlaneRun(plan.samples, plan.color, group, method, finish, marking)
-        for group, method, finish in zip(plan.groups, methods, finishes, strict=True)
+        PlaneRun(plan.samples, plan.color, group, plan.method(group, finish), finish, marking)
+        for group, finish in zip(plan.groups, finishes, strict=True)
     ]
+
+
+def _with_bands_of(image: Image, other: Image | None, options: Options) -> Image | None:
+    """`bands` chooses from a second image too, if that has the same bands to choose from."""
+    alike = (
+        other is not None
+        and other.band_count == image.band_count
+        and other.channels >= max(options.bands or [0])
+    )
+    return choose_bands(other, options.bands) if other and alike else other
 
 
 def _allocate(samples: Samples, last: PlaneRun, overwrite: bool) -> Array:

@@ -42,7 +42,7 @@ class PlaneRun:
     marking: Marking
 
     def write(self, pixels: Array, bins: int | None) -> Written:
-        """Fill this group's bands of the result, `pixels`. That may be the input's memory."""
+        """Fill this group's bands of the result, whose `pixels` may be the input's."""
         out = pixels[:, self.group.target]
         plane = self.samples.plane(self.color, self.group, keep_order=True)
         warnings = self._warnings(plane)
@@ -54,7 +54,7 @@ class PlaneRun:
         return Written(before, lut, warnings)
 
     def report(self, written: Written, pixels: Array, bins: int) -> PlaneReport:
-        """Measure this group's bands of the finished result over the same selection as the input."""
+        """Measure this group's bands of the finished result, over the input's selection."""
         assert written.before is not None
         out, domain = pixels[:, self.group.target], self.finish.result_domain
         selections = tuple(map(self.samples.selection, sources_of(self.color, self.group)))

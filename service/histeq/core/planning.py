@@ -1,26 +1,34 @@
 """What the options mean for one image: its colour mode, and how each plane is finished."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from histeq.core.colors.channels import Channels
+from histeq.core.colors.gray import Gray
+from histeq.core.colors.linked import Linked
 from histeq.core.colors.luminance import Luminance
-from histeq.core.colors.mode import RGB, BandGroup, ColorMode, LuminanceMode
+from histeq.core.colors.mode import RGB, BandGroup, ColorMode, LuminanceMode, RelightingMode
 from histeq.core.colors.proportional import Proportional
-from histeq.core.domain import Levels
-from histeq.core.errors import ResultWarning
-from histeq.core.finishing import Finish, StretchingFinish
+from histeq.core.domain import Levels, is_unsigned
+from histeq.core.errors import ResultWarning, concerning
+from histeq.core.finishing import Finish, OwnUnitsFinish, StretchingFinish
 from histeq.core.histogram import Histogram
+from histeq.core.histograms import Histograms
+from histeq.core.image import Image
+from histeq.core.methods.match import Match
+from histeq.core.methods.method import Method
 from histeq.core.narrow import is_narrow, own_range
 from histeq.core.options.options import Options
-from histeq.core.samples import Samples
-from histeq.core.scale import full_scale
+from histeq.core.reference import Reference
+from histeq.core.samples import Samples, prepare
+from histeq.core.scale import Scale, full_scale
 
 
 @dataclass(frozen=True)
 class Plan:
     samples: Samples
     options: Options
+    reference_image: Image | None = None
 
     @cached_property
     def color(self) -> ColorMode:
@@ -42,6 +50,10 @@ class Plan:
 
     def finish(self, group: BandGroup) -> Finish:
         domain, depth = self.samples.domain, self.options.depth
+        if self._keeps_units:
+            scale = self._own_scale(group)
+            span = self._own_range(group) if isinstance(self.color, Proportional) else None
+            return OwnUnitsFinish(domain, scale, scale, self.strength, span)
         final = domain.scale if depth is None else full_scale(f"uint{depth}")
         # Finding the range of levels costs next to nothing. Other samples must be sorted for it.
         shows = self.strength < 1 or self._leaves_pixels_out or isinstance(domain, Levels)
@@ -52,6 +64,12 @@ class Plan:
         kind = StretchingFinish if stretching and span else Finish
         return kind(domain, domain.scale, final, self.strength, span)
 
+    def method(self, group: BandGroup, finish: Finish) -> Method:
+        method = self.options.method
+        if isinstance(method, Match) and self._reference:
+            return replace(method, reference=self._reference.histogram(group.name, finish))
+        return method
+
     def color_warnings(self) -> list[ResultWarning]:
         asked = self.options.color
         if asked in (None, self.color) or self.samples.image.band_count == 1:
@@ -60,7 +78,12 @@ class Plan:
         return [ResultWarning("option_ignored", detail)]
 
     def scale_warnings(self) -> list[ResultWarning]:
-        mixed = self.options.depth is None and self.strength > 0 and self._leaves_pixels_out
+        mixed = (
+            self.options.depth is None
+            and not self._keeps_units
+            and self.strength > 0
+            and self._leaves_pixels_out
+        )
         if not (mixed and any(self._is_narrow(self._scaled_with(group)) for group in self.groups)):
             return []
         detail = (
@@ -68,6 +91,44 @@ class Plan:
             "they look black; use depth=8 or 16 to stretch them too, or range=own to keep the units"
         )
         return [ResultWarning("scales_mixed", detail)]
+
+    @cached_property
+    def _reference(self) -> Reference | None:
+        if (image := self.reference_image) is None:
+            return None
+        color: ColorMode = Channels()
+        if len(self.groups) == 1 and image.band_count > 1:
+            color = (
+                Linked() if isinstance(self.color, Linked) else Gray() if image.is_rgb else color
+            )
+        with concerning("reference"):
+            samples = prepare(image, Options(nodata=self.options.nodata), with_own_nodata=True)
+        names = [group.name for group in self.groups]
+        return Reference(Histograms.of(samples, color), names, self.options.levels is not None)
+
+    @property
+    def _keeps_units(self) -> bool:
+        """Two matrices are matched as the numbers that they are, unless a scale is asked for."""
+        options, reference = self.options, self.reference_image
+        matrices = self.samples.image.untyped and reference is not None and reference.untyped
+        return options.range == "own" or (matrices and not options.depth and not options.levels)
+
+    def _own_scale(self, group: BandGroup) -> Scale:
+        dtype, low, high = self.samples.image.pixels.dtype, *self._selected_extremes(group)
+        if self._reference:
+            dtype = self._reference.type_for(dtype)
+            if is_unsigned(dtype):
+                return full_scale(dtype)
+            low, high = (
+                min(low, self._reference.extremes[0]),
+                max(high, self._reference.extremes[1]),
+            )
+        return Scale(dtype, high, low)
+
+    def _selected_extremes(self, group: BandGroup) -> tuple[float, float]:
+        color = Linked() if isinstance(self.color, RelightingMode) else self.color
+        histogram = self.samples.plane(color, group).histogram
+        return histogram.extremes if histogram.total else (0, 0)
 
     @cached_property
     def _leaves_pixels_out(self) -> bool:

@@ -1,14 +1,18 @@
 """Choosing the result's format, and writing the result in it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from histeq.core.errors import ResultWarning
+import numpy as np
+
+from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.image import Image
 from histeq.formats.common.writer import Writer
 from histeq.formats.matrix.json_rows import MatrixWriter
 from histeq.formats.png.writer import WRITER as PNG
 from histeq.formats.registry import WRITERS
-from histeq.jobs.job import Job
+from histeq.formats.tiff.writer import WRITER as TIFF
+from histeq.jobs.job import Images, Job
+from histeq.jobs.options import JobOptions
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,38 @@ def choose_writer(job: Job, *, matrix: bool = True) -> Writer:
     return writer
 
 
+def for_format(images: Images, options: JobOptions, writer: Writer) -> tuple[Images, JobOptions]:
+    """Equalize straight to a depth that the format holds, so that nothing is rounded twice."""
+    if options.range == "own":
+        return images, options
+    image, reference = images.image, images.reference
+    depth, warnings = writer.depth(image, options.depth, options.levels)
+    # Matrices keep their numbers only in a format that has room for them.
+    untyped = image.untyped and all(_holds(writer, each) for each in (image, reference) if each)
+    image = replace(image, untyped=untyped, warnings=(*image.warnings, *warnings))
+    return images._replace(image=image), replace(options, depth=depth)
+
+
+def _writer_for(result: Image, writer: Writer, options: JobOptions) -> Writer:
+    """Under `range=own` the type is not the format's to choose, so the format gives way."""
+    if _holds(writer, result):
+        return writer
+    if options.format is None:
+        return PNG if _holds(PNG, result) else TIFF
+    raise RefusalError(
+        "format_cannot_hold",
+        f"format={options.format} cannot hold the {result.pixels.dtype} samples that "
+        "range=own keeps; use tiff, npy or matrix, or leave range out",
+    )
+
+
+def _holds(writer: Writer, image: Image) -> bool:
+    dtype = image.pixels.dtype
+    return writer.fractional or dtype == np.uint8 or (writer.deep and dtype == np.uint16)
+
+
 def encode(image: Image, writer: Writer, job: Job) -> Encoded:
+    writer = _writer_for(image, writer, job.options)
     fitted, losses = writer.fit(image)
     data = writer.encode(fitted, job.options.quality)
     if isinstance(writer, MatrixWriter):

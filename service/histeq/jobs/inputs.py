@@ -8,7 +8,7 @@ import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
-from histeq.core.matching import check_reference
+from histeq.core.options.options import check_inputs
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix import document
 from histeq.formats.reading import reader_for
@@ -65,7 +65,7 @@ def read_inputs(
     if "image" not in contents:
         raise RefusalError("no_image", f"the request has no image; {WAYS}")
     if "reference" in contents:
-        check_reference(read.method, given=True)
+        check_inputs(read.method, reference=True)
     return Inputs(contents, read)
 
 

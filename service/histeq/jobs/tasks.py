@@ -1,7 +1,7 @@
 """The four things that can be done with a job, each as its few steps."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from histeq.core import pipeline
 from histeq.core.bands import choose_bands
@@ -13,7 +13,7 @@ from histeq.formats.common.header import single_frame
 from histeq.formats.common.writer import Writer
 from histeq.formats.png.writer import WRITER as PNG
 from histeq.jobs import reports
-from histeq.jobs.encoding import choose_writer, encode
+from histeq.jobs.encoding import choose_writer, encode, for_format
 from histeq.jobs.footprint import footprint
 from histeq.jobs.job import Images, Job, decode
 from histeq.jobs.options import MEASURING, JobOptions
@@ -42,7 +42,7 @@ class EqualizeToFile(Task):
         result = _decode_and_equalize(job, writer, clock, bins=None)
         with clock.step("encode"):
             file = encode(result.image, writer, job)
-        return Output([file.data], writer.media_type, writer.extensions[0], file.warnings)
+        return Output([file.data], file.writer.media_type, file.writer.extensions[0], file.warnings)
 
 
 class EqualizeToReport(Task):
@@ -94,16 +94,8 @@ def _decode_and_equalize(job: Job, writer: Writer, clock: Stopwatch, bins: int |
     with clock.step("decode"):
         images = decode(job)
     with clock.step("equalize"):
-        images, options = _for_format(images, job.options, writer)
+        images, options = for_format(images, job.options, writer)
         return _equalize(images, options, bins, overwrite=True)
-
-
-def _for_format(images: Images, options: JobOptions, writer: Writer) -> tuple[Images, JobOptions]:
-    """Equalize straight to a depth that the format holds, so that nothing is rounded twice."""
-    image = images.image
-    depth, warnings = writer.depth(image, options.depth, options.levels)
-    image = replace(image, warnings=(*image.warnings, *warnings))
-    return images._replace(image=image), replace(options, depth=depth)
 
 
 def _equalize(

@@ -26,4 +26,7 @@ class Match(TransferMethod):
         matched = np.interp(
             histogram.cumulative / histogram.total, quantiles, self.reference.values
         )
-        return Lut(histogram.values, rounded(matched.clip(scale.bottom, scale.top), scale.dtype))
+        return Lut(
+            histogram.values,
+            rounded(matched.clip(float(scale.bottom), float(scale.top)), scale.dtype),
+        )

@@ -12,6 +12,7 @@ from histeq.core.colors.mode import ColorMode
 from histeq.core.errors import RefusalError, quoted
 from histeq.core.holes import NODATA
 from histeq.core.methods import DEFAULT_METHOD, METHODS
+from histeq.core.methods.match import Match
 from histeq.core.methods.method import Method
 from histeq.core.options import parsers
 from histeq.core.options.declaration import Option, as_sent, option, options_of
@@ -79,6 +80,19 @@ class Options:
         "Scales the result to the full range of this many bits. By default as sent.",
     )
 
+    range: str = option(
+        "full",
+        parsers.choice({"full": "The full scale", "own": "The image's own units"}),
+        "Range",
+        "`own` keeps the input's type and units: the result runs from the selection's lowest to "
+        "its highest value, or has the reference's values.",
+    )
+
+    def __post_init__(self) -> None:
+        if self.range == "own" and self.depth is not None:
+            detail = "range=own keeps the input's type, and depth changes it; give only one of them"
+            raise RefusalError("conflicting_option", detail)
+
     @classmethod
     @cache
     def declared(cls) -> dict[str, Option]:
@@ -104,7 +118,7 @@ class Options:
             elif user == method.name:
                 own[name] = value
             elif value != declared[name].default:
-                raise unused_option(name, method, user)
+                raise _unused(name, method, user)
         return cls(type(method)(**own), **shared)
 
     def changed(self) -> dict[str, str | float]:
@@ -122,7 +136,16 @@ class Options:
         return {"method": self.method.name} | self.method.settings() | self.changed()
 
 
-def unused_option(name: str, method: Method, user: str) -> RefusalError:
+def check_inputs(method: Method, *, reference: bool) -> None:
+    """Refuse a second image that the method has no use for, or the lack of one that it needs."""
+    if reference and not isinstance(method, Match):
+        raise _unused("reference", method, Match.name)
+    if isinstance(method, Match) and not reference:
+        detail = f"method={method} needs a second image, sent as 'reference'"
+        raise RefusalError("invalid_option", detail)
+
+
+def _unused(name: str, method: Method, user: str) -> RefusalError:
     detail = f"{name} has no effect with method={method}; leave it out or use method={user}"
     return RefusalError("unused_option", detail)
 

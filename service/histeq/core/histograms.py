@@ -1,0 +1,48 @@
+"""The histograms of another image, or of many, for use as a reference or a basis."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from histeq.core.colors.mode import RGB, ColorMode, LuminanceMode
+from histeq.core.domain import Domain
+from histeq.core.histogram import Histogram
+from histeq.core.samples import Samples
+
+
+@dataclass(frozen=True)
+class Histograms:
+    planes: dict[str, Histogram]
+    """By the planes' names. All have one domain."""
+    samples: Histogram | None = None
+    """Where the plane is a luminance: red, green and blue together."""
+    bits: int | None = None
+
+    @classmethod
+    def of(cls, samples: Samples, color: ColorMode) -> Self:
+        planes = {
+            group.name: samples.plane(color, group).histogram
+            for group in color.groups(samples.image)
+        }
+        pooled = samples.histogram(RGB) if isinstance(color, LuminanceMode) else None
+        return cls(planes, pooled, samples.image.bits)
+
+    @property
+    def domain(self) -> Domain:
+        return next(iter(self.planes.values())).domain
+
+    @cached_property
+    def pooled(self) -> Histogram:
+        """All samples of all bands together, as far as they are known."""
+        parts = [self.samples] if self.samples else list(self.planes.values())
+        if len(parts) == 1:
+            return parts[0]
+        used = [each.occupied for each in parts]
+        values, places = np.unique(
+            np.concatenate([each.values for each in used]), return_inverse=True
+        )
+        counts = np.zeros(len(values), np.int64)
+        np.add.at(counts, places, np.concatenate([each.counts for each in used]))
+        return Histogram(values, counts, self.domain)

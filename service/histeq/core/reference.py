@@ -1,0 +1,73 @@
+"""The reference of `method=match`: its histogram for each plane, and its values on a scale."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from histeq.core.arrays import Array, fraction
+from histeq.core.domain import Levels, holds
+from histeq.core.errors import RefusalError
+from histeq.core.finishing import Finish, OwnUnitsFinish
+from histeq.core.histogram import Histogram
+from histeq.core.histograms import Histograms
+from histeq.core.narrow import is_narrow, own_range
+
+
+@dataclass(frozen=True)
+class Reference:
+    histograms: Histograms
+    planes: list[str]
+    """The names of the image's planes."""
+    levels_given: bool
+
+    def __post_init__(self) -> None:
+        theirs = list(self.histograms.planes)
+        for_all = len(theirs) == 1 and (len(self.planes) == 1 or theirs == ["gray"])
+        if not for_all and (len(theirs) != len(self.planes) or len(theirs) == 1):
+            raise RefusalError(
+                "size_mismatch",
+                f"the reference has the planes {', '.join(theirs)}, and the image has "
+                f"{', '.join(self.planes)}; send a gray reference, or one with as many planes",
+            )
+        if not all(each.total for each in self.histograms.planes.values()):
+            raise RefusalError("empty_selection", "the reference has a plane without any data")
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        return self.histograms.pooled.extremes
+
+    def type_for(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
+        """`dtype` if it holds the reference's values, or else a type that holds both."""
+        if all(holds(dtype, each) for each in self.extremes):
+            return dtype
+        if isinstance(self.extremes[0], float):
+            return np.dtype(np.float64)
+        return np.result_type(dtype, *map(np.min_scalar_type, self.extremes))
+
+    def histogram(self, plane: str, finish: Finish) -> Histogram:
+        """The occupied values for one of the image's planes, as float64 on the method's scale."""
+        theirs = list(self.histograms.planes.values())
+        used = theirs[self.planes.index(plane) % len(theirs)].occupied
+        return Histogram(self._scaled(used.values, finish), used.counts, used.domain)
+
+    def _scaled(self, values: Array, finish: Finish) -> Array:
+        domain, pooled, scale = self.histograms.domain, self.histograms.pooled, finish.scale
+        low, high = self.extremes
+        same_levels = self.levels_given and domain.scale.dtype == scale.dtype
+        if isinstance(finish, OwnUnitsFinish) or (same_levels and low >= 0 and high <= scale.top):
+            return values.astype(float)
+        same_depth = (
+            domain.scale == finish.final or domain.scale.fractional & finish.final.fractional
+        )
+        top = domain.scale.top
+        if not same_depth and is_narrow(pooled):
+            low, high = own_range(pooled)
+            if isinstance(domain, Levels):
+                bits = self.histograms.bits or int(high - domain.offset).bit_length()
+                top = 2 ** max(bits, 8) - 1
+            elif float(low) < float(high):
+                return fraction(values, low, high) * scale.top
+        scaled: Array = domain.to_scale(domain.counted(values)).astype(float) * (scale.top / top)
+        return scaled
