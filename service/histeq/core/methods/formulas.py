@@ -9,22 +9,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from histeq.core.arrays import Array
+from histeq.core.arrays import Array, blockwise, fraction
+from histeq.core.domain import Levels
 from histeq.core.errors import RefusalError
 from histeq.core.histogram import Histogram
 from histeq.core.methods.method import Lut, Transfer
-from histeq.core.scale import Scale
+from histeq.core.narrow import own_range
+from histeq.core.scale import TOP_16, Scale, full_scale
+
+MATLAB_STEPS = 64
 
 
 @dataclass(frozen=True)
 class Formula:
+    name: str
     transfer: Callable[[Histogram, Scale], Transfer | None]
     label: str
     help: str
-
-    @property
-    def name(self) -> str:
-        return self.transfer.__name__
 
     def __str__(self) -> str:
         return self.name
@@ -69,13 +70,63 @@ def pillow(histogram: Histogram, scale: Scale) -> Lut | None:
     return Lut(histogram.values, scale.from_ratios(levels, 255))
 
 
+def imagej(histogram: Histogram, scale: Scale) -> Transfer | None:
+    """floor((2 C(v) − w(v) − w(0)) × M / S + ½), where 0 stays 0 and M stays M.
+
+    w is √h, C its running sum, and S = 2 C(M) − w(0) − w(M). Samples without levels, which ImageJ
+    does not equalize, are weighted in 256 bins over their own range.
+    """
+    if isinstance(histogram.domain, Levels):
+        sums = _trapezoid_sums(histogram.counts)
+        steps = scale.levels - 1 if scale.countable else TOP_16
+        levels = np.floor(sums * (steps / sums[-1]) + 0.5)
+        return Lut(histogram.values, scale.from_ratios(levels, max(steps, 1)))
+    low, high = map(float, own_range(histogram))
+    if low >= high:
+        return None
+    used, levels = histogram.occupied, np.linspace(0, 1, 256)
+    bins = blockwise(lambda values: fraction(values, low, high) * 255 + 0.5, np.uint8, used.values)
+    sums = _trapezoid_sums(np.bincount(bins, used.counts, len(levels)))
+    return lambda values: scale.from_fractions(
+        np.interp(fraction(values, low, high), levels, sums / sums[-1])
+    )
+
+
+def matlab(histogram: Histogram, scale: Scale, steps: int = MATLAB_STEPS) -> Lut:
+    """round(j × 255 / (steps − 1)), for the least j ≥ 0 with 2 N (j + 1) ≥ (2 c(v) − t) × steps.
+
+    t is h(v), but 0 at the levels 0 and 255.
+    """
+    _require_256_levels(histogram, "matlab")
+    doubled = 2 * histogram.cumulative
+    doubled[1:-1] -= histogram.counts[1:-1]
+    step = np.maximum(-(-doubled * steps // (2 * histogram.total)) - 1, 0)
+    levels = full_scale(np.uint8).from_ratios(step, steps - 1)
+    return Lut(histogram.values, scale.from_ratios(levels, 255))
+
+
+MATLAB = Formula("matlab", matlab, "As MATLAB", "Equals MATLAB's `histeq(I, steps)`.")
 FORMULAS = (
-    Formula(cdf_min, "From black to white", "Takes the darkest level to 0."),
-    Formula(cdf, "Textbook", "The CDF times the top level, rounded."),
-    Formula(cdf_floor, "Textbook, rounded down", "The same, rounded down."),
-    Formula(opencv, "As OpenCV", "Equals `cv2.equalizeHist` bit for bit."),
-    Formula(pillow, "As Pillow", "Equals `ImageOps.equalize` bit for bit."),
+    Formula("cdf_min", cdf_min, "From black to white", "Takes the darkest level to 0."),
+    Formula("cdf", cdf, "Textbook", "The CDF times the top level, rounded."),
+    Formula("cdf_floor", cdf_floor, "Textbook, rounded down", "The same, rounded down."),
+    Formula("opencv", opencv, "As OpenCV", "Equals `cv2.equalizeHist` bit for bit."),
+    Formula("pillow", pillow, "As Pillow", "Equals `ImageOps.equalize` bit for bit."),
+    Formula(
+        "imagej",
+        imagej,
+        "Gentle, as ImageJ",
+        "Weights by square roots, which suits photographs and X-rays.",
+    ),
+    MATLAB,
 )
+
+
+def _trapezoid_sums(counts: Array) -> Array:
+    """2 C(v) − w(v) − w(0), added up in ImageJ's order, so that it rounds as ImageJ does."""
+    sums = np.zeros(len(counts))
+    sums[1:] = np.sqrt(counts).repeat(2)[1:-1].cumsum()[1::2]
+    return sums
 
 
 def _above_darkest(histogram: Histogram) -> Array:
