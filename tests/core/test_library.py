@@ -6,7 +6,7 @@ from PIL import Image
 from skimage import data
 
 from histeq import equalize
-from tests.support import distance
+from tests.support import distance, refused
 
 PHOTO = Image.fromarray(data.coffee()[::8, ::8] // 2)
 
@@ -48,3 +48,24 @@ def test_a_gray_pillow_image_gives_its_values(mode, value, expected):
 def test_a_path_is_told_what_to_do(path):
     with pytest.raises(ValueError, match=r"PIL.Image.open.*histeq equalize"):
         equalize(path)
+
+
+@pytest.mark.parametrize("name", ["equalized", "data", "width", "title", "height", "name", "size"])
+def test_no_far_fetched_guess_at_a_name(post, name):
+    refused(post({"pixels": [[1]], name: 1}), 422, "unknown_option", "the names are")
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [
+        ("colour", "color"),
+        ("clipLimit", "clip_limit"),
+        ("clip", "clip_limit"),
+        ("tile", "tiles"),
+        ("no_data", "nodata"),
+        ("strenght", "strength"),
+        ("maks", "mask"),
+    ],
+)
+def test_a_near_guess_at_a_name(post, name, meant):
+    refused(post({"pixels": [[1]], name: 1}), 422, "unknown_option", f"did you mean {meant!r}")

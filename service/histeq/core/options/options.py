@@ -169,11 +169,20 @@ def _parsed(
 
 
 def _unknown(name: str, known: Collection[str], images: Collection[str]) -> RefusalError:
-    nearest = difflib.get_close_matches(name[:40].lower(), [*known, *images], n=1, cutoff=0.55)
+    nearest = _meant(name[:40].lower(), [*known, *images])
     if name in images:
         cure = "images go in the request's body"
     elif nearest:
-        cure = f"did you mean {nearest[0]!r}?"
+        cure = f"did you mean {nearest!r}?"
     else:
         cure = "the names are " + ", ".join([*images, *known])
     return RefusalError("unknown_option", f"there is no option {quoted(name)}; {cure}")
+
+
+def _meant(name: str, names: list[str]) -> str | None:
+    """The name that this one misspells or cuts short. One that merely sounds like it is no help."""
+    swapped = [each for each in names if sorted(each) == sorted(name)]
+    begun = [each for each in names if len(name) > 3 and each.startswith(name)]
+    return next(
+        iter(difflib.get_close_matches(name, names, n=1, cutoff=0.82) + swapped + begun), None
+    )
