@@ -31,7 +31,7 @@ PROBLEMS = {
         "Unprocessable Content",
         "damaged_image unsupported_image invalid_matrix sample_out_of_range invalid_option "
         "unknown_option unused_option conflicting_option size_mismatch empty_selection "
-        "format_cannot_hold",
+        "format_cannot_hold invalid_histogram",
     ),
     500: ("Internal Server Error", "internal_error"),
     503: ("Service Unavailable", "busy"),

@@ -30,7 +30,7 @@ class Stats(Model):
     """In bits."""
 
 
-class Histogram(Model):
+class Bins(Model):
     """Bin i is level i where there are no more levels than `bins`. Otherwise the bins span the
     plane's own range."""
 
@@ -39,6 +39,11 @@ class Histogram(Model):
     bin_width: float
     histogram: list[int]
     """The number of selected pixels in each bin."""
+
+
+class Histogram(Bins):
+    """Counts in bins, with their shares, their running sums and the samples' statistics."""
+
     pdf: list[float]
     """`histogram` divided by the number of selected pixels."""
     cumulative: list[int]
@@ -103,6 +108,8 @@ class Equalized(Described):
 
 class Measured(Described):
     planes: list[MeasuredPlane]
+    samples: Bins | None = None
+    """Where the plane is a luminance: red, green and blue together. A `basis` uses it."""
 
 
 class Health(Model):

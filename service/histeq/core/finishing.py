@@ -37,10 +37,15 @@ class Finish:
 
     def equalized(self, new: Array, counted: Array, out: Array | None = None) -> Array:
         """The result's samples, from the method's and the input's. `out` may be `new` itself."""
-        if self.strength != 1:
-            out = np.empty_like(new) if out is None else out
-            with np.errstate(invalid="ignore", over="ignore"):  # Infinities are put back later.
-                new = loops.blend(new, self.unequalized(counted), self.strength, out)
+        if (strength := self.strength) != 1:
+            old = self.unequalized(counted)
+            if self.scale.fractional:  # As a weighted sum, which cannot overflow.
+                with np.errstate(invalid="ignore"):  # Infinities are put back later.
+                    new = blockwise(
+                        lambda a, b: a * strength + b * (1 - strength), new.dtype, new, old
+                    )
+            else:
+                new = loops.blend(new, old, strength, np.empty_like(new) if out is None else out)
         return self.final.convert(new, self.scale)
 
     def unchanged(self, counted: Array) -> Array:

@@ -11,6 +11,9 @@ from histeq.core.domain import Domain
 from histeq.core.histogram import Histogram
 from histeq.core.samples import Samples
 
+ANY_PLANE = ""
+"""The name of the one plane of bare counts."""
+
 
 @dataclass(frozen=True)
 class Histograms:
@@ -18,7 +21,11 @@ class Histograms:
     """By the planes' names. All have one domain."""
     samples: Histogram | None = None
     """Where the plane is a luminance: red, green and blue together."""
+    levels: int | None = None
+    """Bare counts do not say, and are on the levels of whatever image they are used for."""
     bits: int | None = None
+    has_holes: bool = False
+    """Whether some pixel was not counted."""
 
     @classmethod
     def of(cls, samples: Samples, color: ColorMode) -> Self:
@@ -27,7 +34,13 @@ class Histograms:
             for group in color.groups(samples.image)
         }
         pooled = samples.histogram(RGB) if isinstance(color, LuminanceMode) else None
-        return cls(planes, pooled, samples.image.bits)
+        return cls(
+            planes,
+            pooled,
+            samples.domain.scale.levels,
+            samples.image.bits,
+            not samples.all_selected,
+        )
 
     @property
     def domain(self) -> Domain:

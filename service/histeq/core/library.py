@@ -1,7 +1,8 @@
 """The core as a function for Python programs."""
 
 import os
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,23 +10,30 @@ from numpy.typing import ArrayLike
 from histeq.core import pipeline
 from histeq.core.arrays import Array
 from histeq.core.domain import in_smallest_type
-from histeq.core.errors import RefusalError
+from histeq.core.errors import RefusalError, concerning
 from histeq.core.image import MOST_BANDS, Image, Layout
 from histeq.core.options.options import Options
+from histeq.core.saved import ImageOrHistograms, SavedHistograms
+
+Histogram: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 
 def equalize(
     image: ArrayLike,
     *,
     mask: ArrayLike | None = None,
-    reference: ArrayLike | None = None,
+    reference: ArrayLike | Histogram | None = None,
+    basis: ArrayLike | Histogram | None = None,
     **options: Any,
 ) -> Array:
     """Return an equalized copy of `image`.
 
-    `image`, `mask` and `reference` are Pillow images, or arrays of the shape (height, width),
+    Images are those of Pillow, or arrays of the shape (height, width),
     (height, width, channels) or (frames, height, width, channels). One to four channels are gray
     or RGB, with or without alpha. More are bands, each equalized alone.
+
+    `reference` and `basis` may also be a histogram: `{"histogram": counts}`, a reply of
+    `/v1/histogram`, or a list of those, which are added up.
 
     uint8 and uint16 come back in their own type, floats in 0..1, and other integers as uint16.
     Lists and int64, NumPy's type for plain numbers, have 256 levels if they fit them.
@@ -41,15 +49,24 @@ def equalize(
         image_of(array, "image", untyped=isinstance(image, list)),
         Options.read(options.items()),
         mask=None if mask is None else image_of(_array(mask, "mask"), "mask"),
-        reference=None
-        if reference is None
-        else image_of(
-            _array(reference, "reference"), "reference", untyped=isinstance(reference, list)
-        ),
+        reference=_image_or_histograms(reference, "reference"),
+        basis=_image_or_histograms(basis, "basis"),
     ).image
     flat = array.ndim == 2 and result.channels == 1
     return result.pixels.reshape(
         array.shape if flat else (*array.shape[: max(array.ndim - 1, 2)], -1)
+    )
+
+
+def _image_or_histograms(given: Any, name: str) -> ImageOrHistograms | None:
+    listed = [given] if isinstance(given, Mapping) else given
+    if isinstance(listed, list | tuple) and listed and isinstance(listed[0], Mapping):
+        with concerning(name):
+            return SavedHistograms.read(listed)
+    return (
+        None
+        if given is None
+        else image_of(_array(given, name), name, untyped=isinstance(given, list))
     )
 
 

@@ -27,12 +27,18 @@ class Marking:
     """What marks nodata in the result."""
 
     @classmethod
-    def plan(cls, samples: Samples, finish: Finish, apply_to_all: bool) -> Self:
-        """The marker is the input's own value, or 0 if the result cannot hold that."""
+    def plan(
+        cls, samples: Samples, finish: Finish, apply_to_all: bool, holes_elsewhere: bool
+    ) -> Self:
+        """The marker is the input's own value, or 0 if the result cannot hold that.
+
+        With `holes_elsewhere`, the image is part of a whole that has holes, and is marked alike.
+        """
         holes, marker = samples.holes, None
         if holes.nodata is not None and not samples.transparent:
             marker = finish.convert_nodata(holes.nodata)
-            if marker is None and any(holes.other_than_nodata(p) is not None for p in holes.parts):
+            has_holes = any(holes.other_than_nodata(part) is not None for part in holes.parts)
+            if marker is None and (has_holes or holes_elsewhere):
                 marker = 0
         return cls(samples, apply_to_all, marker)
 

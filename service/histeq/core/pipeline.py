@@ -6,8 +6,11 @@ import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.bands import choose_bands
+from histeq.core.basis import fitted
+from histeq.core.colors.linked import Linked
+from histeq.core.colors.mode import LuminanceMode
 from histeq.core.domain import is_unsigned
-from histeq.core.errors import ResultWarning
+from histeq.core.errors import ResultWarning, concerning
 from histeq.core.finishing import alpha_as
 from histeq.core.holes import each_band
 from histeq.core.image import Image
@@ -15,8 +18,9 @@ from histeq.core.marking import Marking
 from histeq.core.methods.threshold import THRESHOLDS
 from histeq.core.options.options import Options, check_inputs
 from histeq.core.plane_run import PlaneReport, PlaneRun
-from histeq.core.planning import Plan
+from histeq.core.planning import Plan, color_for, histograms_of
 from histeq.core.samples import Samples, prepare
+from histeq.core.saved import ImageOrHistograms
 from histeq.core.selection import Selection
 from histeq.core.summary import Summary, summarize
 
@@ -44,6 +48,8 @@ class Measurement:
     image: Image
     levels: int
     planes: list[MeasuredPlane]
+    samples: Summary | None
+    """Where the plane is a luminance: red, green and blue together."""
 
 
 def equalize(
@@ -51,7 +57,8 @@ def equalize(
     options: Options,
     *,
     mask: Image | None = None,
-    reference: Image | None = None,
+    reference: ImageOrHistograms | None = None,
+    basis: ImageOrHistograms | None = None,
     bins: int | None = None,
     overwrite: bool = False,
 ) -> Result:
@@ -60,10 +67,8 @@ def equalize(
     With `bins`, each plane is also reported, before and after, in at most so many bins. The
     images are only read, unless `overwrite` allows the result to take the memory of `image`.
     """
-    check_inputs(options.method, reference=reference is not None)
-    samples = prepare(choose_bands(image, options.bands), options, mask)
-    plan = Plan(samples, options, _with_bands_of(image, reference, options))
-    runs = _plane_runs(plan)
+    plan = _plan(image, options, mask, reference, basis)
+    samples, runs = plan.samples, _plane_runs(plan)
     pixels = _allocate(samples, runs[-1], overwrite)
     written = [run.write(pixels, bins) for run in runs]
     remarks = runs[0].marking.mark(
@@ -92,29 +97,63 @@ def measure(image: Image, options: Options, bins: int, mask: Image | None = None
             name: find(histogram) if histogram.total else 0 for name, find in THRESHOLDS.items()
         }
         planes.append(MeasuredPlane(group.name, summarize(histogram, bins), thresholds))
+    pooled = None
+    if isinstance(plan.color, LuminanceMode):
+        pooled = summarize(samples.plane(Linked(), plan.groups[0]).histogram, bins)
     warnings = (*image.warnings, *samples.warnings(), *plan.color_warnings())
     return Measurement(
-        replace(samples.image, warnings=warnings), samples.domain.scale.levels, planes
+        replace(samples.image, warnings=warnings), samples.domain.scale.levels, planes, pooled
     )
+
+
+def _plan(
+    image: Image,
+    options: Options,
+    mask: Image | None,
+    reference: ImageOrHistograms | None,
+    basis: ImageOrHistograms | None,
+) -> Plan:
+    check_inputs(options.method, reference=reference is not None, basis=basis is not None)
+    reference, basis = (_with_bands(each, image, options) for each in (reference, basis))
+    image = choose_bands(image, options.bands)
+    if basis is None:
+        return Plan(prepare(image, options, mask), options, reference)
+    with concerning("basis"):
+        whole = histograms_of(
+            basis, options.color, Options(nodata=options.nodata, levels=options.levels)
+        )
+    samples = prepare(image, options, mask, part_of=whole.pooled.extremes)
+    names = [group.name for group in color_for(image, options.color).groups(image)]
+    return Plan(samples, options, reference, fitted(whole, samples.domain, names))
+
+
+def _with_bands(
+    other: ImageOrHistograms | None, image: Image, options: Options
+) -> ImageOrHistograms | None:
+    """`bands` chooses from a second image too, if that has the same channels to choose from."""
+    if isinstance(other, Image) and other.channels == image.channels:
+        return choose_bands(other, options.bands)
+    return other
 
 
 def _plane_runs(plan: Plan) -> list[PlaneRun]:
+    samples, basis = plan.samples, plan.basis
     finishes = [plan.finish(group) for group in plan.groups]
-    marking = Marking.plan(plan.samples, finishes[0], plan.options.apply == "all")
+    marking = Marking.plan(
+        samples, finishes[0], plan.options.apply == "all", bool(basis and basis.has_holes)
+    )
     return [
-        PlaneRun(plan.samples, plan.color, group, plan.method(group, finish), finish, marking)
+        PlaneRun(
+            samples,
+            plan.color,
+            group,
+            plan.method(group, finish),
+            finish,
+            marking,
+            basis.planes[group.name] if basis else None,
+        )
         for group, finish in zip(plan.groups, finishes, strict=True)
     ]
-
-
-def _with_bands_of(image: Image, other: Image | None, options: Options) -> Image | None:
-    """`bands` chooses from a second image too, if that has the same bands to choose from."""
-    alike = (
-        other is not None
-        and other.band_count == image.band_count
-        and other.channels >= max(options.bands or [0])
-    )
-    return choose_bands(other, options.bands) if other and alike else other
 
 
 def _allocate(samples: Samples, last: PlaneRun, overwrite: bool) -> Array:

@@ -9,6 +9,7 @@ from histeq.core.arrays import Array
 from histeq.core.colors.mode import BandGroup, ColorMode, RelightingMode
 from histeq.core.errors import ResultWarning
 from histeq.core.finishing import Finish
+from histeq.core.histogram import Histogram
 from histeq.core.marking import Marking, move_off
 from histeq.core.methods.method import LocalMethod, Method, Transfer, TransferMethod
 from histeq.core.plane import Plane
@@ -40,11 +41,13 @@ class PlaneRun:
     method: Method
     finish: Finish
     marking: Marking
+    basis: Histogram | None
+    """What the table is made from, if not the plane's own histogram."""
 
     def write(self, pixels: Array, bins: int | None) -> Written:
         """Fill this group's bands of the result, whose `pixels` may be the input's."""
         out = pixels[:, self.group.target]
-        plane = self.samples.plane(self.color, self.group, keep_order=True)
+        plane = self.samples.plane(self.color, self.group, keep_order=not self.basis)
         warnings = self._warnings(plane)
         transfer = self._transfer(plane)
         before = summarize(plane.histogram, bins) if bins else None
@@ -62,7 +65,7 @@ class PlaneRun:
         return PlaneReport(self.group.name, written.before, summarize(after, bins), written.lut)
 
     def _warnings(self, plane: Plane) -> list[ResultWarning]:
-        if not plane.is_constant():
+        if self.basis or not plane.is_constant():
             return []
         has = "no data" if plane.is_empty else "only one level"
         detail = f"the {self.group.name} plane has {has}, so there is nothing to equalize"
@@ -72,7 +75,7 @@ class PlaneRun:
         """The method's transfer function. A local method has none."""
         if not isinstance(self.method, TransferMethod):
             return None
-        histogram = plane.histogram
+        histogram = self.basis or plane.histogram
         transfer = self.method.transfer(histogram, self.finish.scale) if histogram.total else None
         return transfer or (lambda values: self.finish.unequalized(plane.domain.counted(values)))
 

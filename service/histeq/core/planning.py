@@ -9,8 +9,8 @@ from histeq.core.colors.linked import Linked
 from histeq.core.colors.luminance import Luminance
 from histeq.core.colors.mode import RGB, BandGroup, ColorMode, LuminanceMode, RelightingMode
 from histeq.core.colors.proportional import Proportional
-from histeq.core.domain import Levels, is_unsigned
-from histeq.core.errors import ResultWarning, concerning
+from histeq.core.domain import Levels, holds, is_unsigned
+from histeq.core.errors import RefusalError, ResultWarning, concerning
 from histeq.core.finishing import Finish, OwnUnitsFinish, StretchingFinish
 from histeq.core.histogram import Histogram
 from histeq.core.histograms import Histograms
@@ -21,24 +21,44 @@ from histeq.core.narrow import is_narrow, own_range
 from histeq.core.options.options import Options
 from histeq.core.reference import Reference
 from histeq.core.samples import Samples, prepare
+from histeq.core.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.scale import Scale, full_scale
+
+
+def color_for(image: Image, asked: ColorMode | None) -> ColorMode:
+    """The mode that was asked for, as far as the image has colours for it."""
+    if image.is_rgb:
+        return asked or Luminance()
+    if asked is None or image.band_count == 1 or isinstance(asked, LuminanceMode):
+        return Channels()
+    return asked
+
+
+def histograms_of(
+    source: ImageOrHistograms, color: ColorMode | None, options: Options
+) -> Histograms:
+    """Those of a reference or a basis, without its own nodata and without that of the options."""
+    if isinstance(source, SavedHistograms):
+        return source.histograms
+    found = Histograms.of(prepare(source, options, with_own_nodata=True), color_for(source, color))
+    if not any(plane.total for plane in found.planes.values()):
+        raise RefusalError("empty_selection", "nothing is selected: every pixel is nodata")
+    return found
 
 
 @dataclass(frozen=True)
 class Plan:
     samples: Samples
     options: Options
-    reference_image: Image | None = None
+    reference_source: ImageOrHistograms | None = None
+    basis: Histograms | None = None
 
     @cached_property
     def color(self) -> ColorMode:
-        """The one asked for, as far as the image has colours for it."""
         image, asked = self.samples.image, self.options.color
-        if image.is_rgb:
-            return asked or (Proportional() if self._is_narrow(RGB) else Luminance())
-        if asked is None or image.band_count == 1 or isinstance(asked, LuminanceMode):
-            return Channels()
-        return asked
+        if image.is_rgb and asked is None and self._is_narrow(RGB):
+            return Proportional()
+        return color_for(image, asked)
 
     @cached_property
     def groups(self) -> list[BandGroup]:
@@ -94,23 +114,20 @@ class Plan:
 
     @cached_property
     def _reference(self) -> Reference | None:
-        if (image := self.reference_image) is None:
+        source, names = self.reference_source, [group.name for group in self.groups]
+        if source is None:
             return None
-        color: ColorMode = Channels()
-        if len(self.groups) == 1 and image.band_count > 1:
-            color = (
-                Linked() if isinstance(self.color, Linked) else Gray() if image.is_rgb else color
-            )
+        linked = isinstance(self.color, Linked)
+        color = Channels() if len(names) > 1 else Linked() if linked else Gray()
         with concerning("reference"):
-            samples = prepare(image, Options(nodata=self.options.nodata), with_own_nodata=True)
-        names = [group.name for group in self.groups]
-        return Reference(Histograms.of(samples, color), names, self.options.levels is not None)
+            histograms = histograms_of(source, color, Options(nodata=self.options.nodata))
+        return Reference(histograms, names, self.options.levels is not None)
 
     @property
     def _keeps_units(self) -> bool:
         """Two matrices are matched as the numbers that they are, unless a scale is asked for."""
-        options, reference = self.options, self.reference_image
-        matrices = self.samples.image.untyped and reference is not None and reference.untyped
+        options, reference = self.options, self.reference_source
+        matrices = self.samples.image.untyped and isinstance(reference, Image) and reference.untyped
         return options.range == "own" or (matrices and not options.depth and not options.levels)
 
     def _own_scale(self, group: BandGroup) -> Scale:
@@ -123,12 +140,19 @@ class Plan:
                 min(low, self._reference.extremes[0]),
                 max(high, self._reference.extremes[1]),
             )
+        if not (holds(dtype, low) and holds(dtype, high)):
+            detail = f"the basis counts from {low} to {high}, which the image's type cannot hold"
+            raise RefusalError("invalid_histogram", detail)
         return Scale(dtype, high, low)
 
     def _selected_extremes(self, group: BandGroup) -> tuple[float, float]:
-        color = Linked() if isinstance(self.color, RelightingMode) else self.color
-        histogram = self.samples.plane(color, group).histogram
-        return histogram.extremes if histogram.total else (0, 0)
+        relighting = isinstance(self.color, RelightingMode)
+        if self.basis:
+            histogram = self.basis.pooled if relighting else self.basis.planes[group.name]
+        else:
+            histogram = self.samples.plane(Linked() if relighting else self.color, group).histogram
+        low, high = histogram.extremes if histogram.total else (0, 0)
+        return (low, high) if self.samples.domain.scale.fractional else (int(low), int(high))
 
     @cached_property
     def _leaves_pixels_out(self) -> bool:
@@ -139,7 +163,15 @@ class Plan:
         return RGB if self.samples.image.is_rgb else group.source
 
     def _histogram(self, bands: slice) -> Histogram:
-        return self.samples.histogram(bands)
+        """Of all data in these bands. With a basis, that of the whole that it stands for."""
+        if self.basis is None:
+            return self.samples.histogram(bands)
+        planes = list(self.basis.planes.values())
+        return (
+            self.basis.pooled
+            if self.samples.image.is_rgb or len(planes) == 1
+            else planes[bands.start]
+        )
 
     def _is_narrow(self, bands: slice) -> bool:
         deep = self.options.levels is None and self.samples.domain.scale.levels > 256

@@ -11,8 +11,9 @@ from histeq.core.domain import Levels, holds
 from histeq.core.errors import RefusalError
 from histeq.core.finishing import Finish, OwnUnitsFinish
 from histeq.core.histogram import Histogram
-from histeq.core.histograms import Histograms
+from histeq.core.histograms import ANY_PLANE, Histograms
 from histeq.core.narrow import is_narrow, own_range
+from histeq.core.scale import Scale
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Reference:
 
     def __post_init__(self) -> None:
         theirs = list(self.histograms.planes)
-        for_all = len(theirs) == 1 and (len(self.planes) == 1 or theirs == ["gray"])
+        for_all = len(theirs) == 1 and (len(self.planes) == 1 or theirs[0] in ("gray", ANY_PLANE))
         if not for_all and (len(theirs) != len(self.planes) or len(theirs) == 1):
             raise RefusalError(
                 "size_mismatch",
@@ -52,9 +53,21 @@ class Reference:
         used = theirs[self.planes.index(plane) % len(theirs)].occupied
         return Histogram(self._scaled(used.values, finish), used.counts, used.domain)
 
+    def _on_levels(self, values: Array, scale: Scale) -> Array:
+        """Bare counts are of the image's own levels. For fractions, the highest of them is 1."""
+        low, high = self.extremes
+        if low < 0 or (high > scale.top and not scale.fractional):
+            detail = (
+                f"the reference counts from {low} to {high}, and the image has 0 to {scale.top}"
+            )
+            raise RefusalError("invalid_histogram", detail)
+        return values / max(high, 1) if scale.fractional else values.astype(float)
+
     def _scaled(self, values: Array, finish: Finish) -> Array:
         domain, pooled, scale = self.histograms.domain, self.histograms.pooled, finish.scale
         low, high = self.extremes
+        if self.histograms.levels is None and not isinstance(finish, OwnUnitsFinish):
+            return self._on_levels(values, scale)
         same_levels = self.levels_given and domain.scale.dtype == scale.dtype
         if isinstance(finish, OwnUnitsFinish) or (same_levels and low >= 0 and high <= scale.top):
             return values.astype(float)

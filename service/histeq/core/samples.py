@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from histeq.core.arrays import Array, Mask
 from histeq.core.colors.mode import BandGroup, ColorMode, LuminanceMode
-from histeq.core.domain import Domain, domain_of, is_unsigned
+from histeq.core.domain import Domain, domain_of, holds, is_unsigned
 from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.histogram import Histogram
 from histeq.core.holes import NONE, Holes, each_band
@@ -66,9 +66,18 @@ def sources_of(color: ColorMode, group: BandGroup) -> list[slice]:
 
 
 def prepare(
-    image: Image, options: Options, mask: Image | None = None, *, with_own_nodata: bool = False
+    image: Image,
+    options: Options,
+    mask: Image | None = None,
+    *,
+    with_own_nodata: bool = False,
+    part_of: tuple[float, float] | None = None,
 ) -> Samples:
-    """Find an image's holes, selection and domain."""
+    """Find an image's holes, selection and domain.
+
+    `part_of` is the lowest and the highest sample of a whole of which the image is a part. The
+    part then has the domain of the whole, and may be all holes.
+    """
     shape, seen = image.pixels.shape[:3], visible(image)
     holes = Holes(image, options.nodata, with_own=with_own_nodata)
     chosen = Selection(shape, options.region, marked(mask, shape))
@@ -76,8 +85,8 @@ def prepare(
         seen = None
         if _nothing_in(chosen, holes):
             chosen, holes = Selection(shape), Holes(image, NONE)
-    _require_pixels(chosen, seen, holes)
-    domain, counted = _counted(image, holes, options.levels)
+    _require_pixels(chosen, seen, holes, may_be_blank=part_of is not None)
+    domain, counted = _counted(image, holes, options.levels, part_of)
     return Samples(image, counted, domain, holes, chosen, seen, transparent)
 
 
@@ -85,9 +94,11 @@ def _nothing_in(selection: Selection, holes: Holes) -> bool:
     return all(selection.within(holes.data(part)).is_empty for part in holes.parts)
 
 
-def _require_pixels(chosen: Selection, seen: Mask | None, holes: Holes) -> None:
+def _require_pixels(
+    chosen: Selection, seen: Mask | None, holes: Holes, *, may_be_blank: bool
+) -> None:
     """A file that says itself that it is all holes, as a mosaic's edge tile may, is no mistake."""
-    blank = holes.are_own and (holes.named is not None or holes.valid is not None)
+    blank = may_be_blank or (holes.are_own and (holes.named is not None or holes.valid is not None))
     if chosen.within(seen).is_empty or (_nothing_in(chosen.within(seen), holes) and not blank):
         criteria = {
             "inside the region": chosen.region,
@@ -100,23 +111,32 @@ def _require_pixels(chosen: Selection, seen: Mask | None, holes: Holes) -> None:
         raise RefusalError("empty_selection", f"nothing is selected: no pixel is {wanted}")
 
 
-def _counted(image: Image, holes: Holes, levels: int | None) -> tuple[Domain, Array]:
+def _counted(
+    image: Image, holes: Holes, levels: int | None, part_of: tuple[float, float] | None
+) -> tuple[Domain, Array]:
     bands = image.bands
     # A hole in one band of an RGB pixel is part of its luminance, and must not be far off.
     tame_holes = image.is_rgb and holes.per_band and bool(holes.nodata)
     known = is_unsigned(bands.dtype) and levels is None and not tame_holes
-    low, high = (0, 0) if known else _extremes(image, holes)
+    found = [] if known else _extremes(image, holes)
+    if part_of and not known and levels is None:
+        found += [
+            each
+            for each in map(float if bands.dtype.kind == "f" else int, part_of)
+            if holds(bands.dtype, each)
+        ]
+    low, high = min(found, default=0), max(found, default=0)
     domain = domain_of(bands.dtype, low, high, levels)
     if tame_holes and any(holes.other_than_nodata(part) is not None for part in holes.parts):
         bands = bands.clip(low, high)
     return domain, domain.counted(bands)
 
 
-def _extremes(image: Image, holes: Holes) -> tuple[float, float]:
-    """The lowest and the highest sample that is data, or zeros if none is."""
+def _extremes(image: Image, holes: Holes) -> list[float]:
+    """The lowest and the highest sample of each part that has data."""
     found = []
     for part in holes.parts:
         samples, data = image.bands[:, part], holes.data(part)
         if (samples := samples if data is None else samples[data]).size:
             found += [samples.min().item(), samples.max().item()]
-    return min(found, default=0), max(found, default=0)
+    return found

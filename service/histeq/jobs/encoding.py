@@ -43,7 +43,9 @@ def for_format(images: Images, options: JobOptions, writer: Writer) -> tuple[Ima
     image, reference = images.image, images.reference
     depth, warnings = writer.depth(image, options.depth, options.levels)
     # Matrices keep their numbers only in a format that has room for them.
-    untyped = image.untyped and all(_holds(writer, each) for each in (image, reference) if each)
+    untyped = image.untyped and all(
+        _holds(writer, each) for each in (image, reference) if isinstance(each, Image)
+    )
     image = replace(image, untyped=untyped, warnings=(*image.warnings, *warnings))
     return images._replace(image=image), replace(options, depth=depth)
 

@@ -7,15 +7,16 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from histeq.core.arrays import Array
-from histeq.core.errors import RefusalError
-from histeq.core.options.options import check_inputs
+from histeq.core.errors import RefusalError, concerning
+from histeq.core.saved import SavedHistograms
+from histeq.formats import histograms
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix import document
 from histeq.formats.reading import reader_for
 from histeq.jobs.options import JobOptions
 
-Content: TypeAlias = bytes | Array
-"""A file, or a parsed matrix."""
+Content: TypeAlias = bytes | Array | SavedHistograms
+"""A file, a parsed matrix, or the histograms that stand for a reference or a basis."""
 Entry: TypeAlias = tuple[str, Any]
 
 # The name that an image is given under, and the part that it plays.
@@ -25,6 +26,7 @@ ROLES = {
     "pixels": "image",
     "mask": "mask",
     "reference": "reference",
+    "basis": "basis",
 }
 # Python's objects for a matrix that is all one row of [v], per byte of its text.
 JSON_BYTES_PER_BYTE = 40
@@ -56,7 +58,7 @@ def read_inputs(
     for name, value in (entry for file in files for entry in _entries(*file, limits)):
         if name not in ROLES:
             given.append((name, "a matrix" if isinstance(value, np.ndarray) else value))
-        elif (content := _content(name, value)) is not None:
+        elif (content := _content(name, value, limits)) is not None:
             if ROLES[name] in contents:
                 detail = f"the request has more than one {ROLES[name]}; send one at a time"
                 raise RefusalError("conflicting_option", detail)
@@ -64,8 +66,6 @@ def read_inputs(
     read = JobOptions.read(given, ROLES)
     if "image" not in contents:
         raise RefusalError("no_image", f"the request has no image; {WAYS}")
-    if "reference" in contents:
-        check_inputs(read.method, reference=True)
     return Inputs(contents, read)
 
 
@@ -73,14 +73,20 @@ def _entries(name: str, file: bytes, limits: Limits) -> Iterator[Entry]:
     if not is_json(file):
         yield name, file
         return
+    if name in document.HISTOGRAM_KEYS and (text := histograms.text_of(file)):
+        yield name, document.Embedded(text)
+        return
     for key, value in document.members(file, limits):
         # A JSON file given as the mask has the mask in its "pixels".
         yield name if ROLES.get(key) == "image" != ROLES[name] else key, value
 
 
-def _content(name: str, value: object) -> Content | None:
+def _content(name: str, value: object, limits: Limits) -> Content | None:
     if isinstance(value, bytes | np.ndarray) or value is None:
         return value
+    if isinstance(value, document.Embedded):
+        with concerning(name):
+            return histograms.read(value.text, limits)
     if not isinstance(value, str) or name == "pixels":
         wanted = "a list of rows, as in [[1,2],[3,4]]" if name == "pixels" else "a matrix or base64"
         raise RefusalError("invalid_matrix", f"'{name}' must be {wanted}")

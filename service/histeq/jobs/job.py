@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from histeq.core.errors import concerning
 from histeq.core.image import Image
+from histeq.core.saved import ImageOrHistograms, SavedHistograms
 from histeq.formats import reading
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits
@@ -16,28 +17,38 @@ from histeq.jobs.options import JobOptions
 class Job:
     headers: dict[str, Header]
     """By role. Each holds on to its file until `decode` takes it out, so a job runs once."""
+    histograms: dict[str, SavedHistograms]
+    """By role, where a reference or a basis is not an image."""
     options: JobOptions
     limits: Limits
     file_bytes: int
     """The size of all its files together."""
     megapixels: float
 
+    @property
+    def roles(self) -> list[str]:
+        return [*self.headers, *self.histograms]
+
 
 class Images(NamedTuple):
     image: Image
-    mask: Image | None = None
-    reference: Image | None = None
+    mask: Image | None
+    reference: ImageOrHistograms | None
+    basis: ImageOrHistograms | None
 
 
 def inspect(inputs: Inputs, limits: Limits) -> Job:
     """Read every file's header, and check it against the limits."""
-    headers, size = {}, 0
+    headers, histograms, size = {}, {}, 0
     for role, content in inputs.contents.items():
+        if isinstance(content, SavedHistograms):
+            histograms[role] = content
+            continue
         frame = inputs.options.frame if role == "image" else None
         with concerning(_subject(role)):
             headers[role] = reading.inspect(content, frame, limits)
         size += len(content) if isinstance(content, bytes) else content.nbytes
-    return Job(headers, inputs.options, limits, size, headers["image"].pixels / 1e6)
+    return Job(headers, histograms, inputs.options, limits, size, headers["image"].pixels / 1e6)
 
 
 def decode(job: Job) -> Images:
@@ -47,7 +58,10 @@ def decode(job: Job) -> Images:
             decoded[role] = job.headers.pop(role).decode()
     if job.options.frame is not None and "mask" in decoded:
         decoded["mask"] = _frame_of(decoded["mask"], job.options.frame)
-    return Images(**decoded)
+    others = job.histograms | decoded
+    return Images(
+        decoded["image"], decoded.get("mask"), others.get("reference"), others.get("basis")
+    )
 
 
 def _subject(role: str) -> str | None:

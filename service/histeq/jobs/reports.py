@@ -37,13 +37,20 @@ def with_image(report: dict[str, Any], encoded: Encoded) -> Output:
     return Output(parts, JSON, "json", encoded.warnings)
 
 
-def measured(measurement: Measurement, warnings: tuple[ResultWarning, ...]) -> Output:
-    planes = [
+def describe_measurement(measurement: Measurement) -> dict[str, Any]:
+    """All of a measurement's report but its warnings. Callers keep it, to send as a basis."""
+    report = _size(measurement.image.pixels.shape, measurement.levels)
+    report["planes"] = [
         {"name": plane.name, **_histogram(plane.summary), "thresholds": plane.thresholds}
         for plane in measurement.planes
     ]
-    report = _size(measurement.image.pixels.shape, measurement.levels) | {"planes": planes}
-    return Output([_dumps(report, warnings)], JSON, "json", warnings)
+    if measurement.samples:
+        report["samples"] = _bins(measurement.samples)
+    return report
+
+
+def measured(measurement: Measurement, warnings: tuple[ResultWarning, ...]) -> Output:
+    return Output([_dumps(describe_measurement(measurement), warnings)], JSON, "json", warnings)
 
 
 def _size(shape: tuple[int, ...], levels: int) -> dict[str, Any]:
@@ -66,12 +73,14 @@ def _before_and_after(plane: PlaneReport) -> dict[str, Any]:
     }
 
 
+def _bins(summary: Summary) -> dict[str, Any]:
+    width = summary.bin_width if summary.bin_width < 2**63 else float(summary.bin_width)
+    return {"start": summary.start, "bin_width": width, "histogram": summary.counts}
+
+
 def _histogram(summary: Summary) -> dict[str, Any]:
-    width, total = summary.bin_width, max(summary.stats.count, 1)
-    return {
-        "start": summary.start,
-        "bin_width": width if width < 2**63 else float(width),
-        "histogram": summary.counts,
+    total = max(summary.stats.count, 1)
+    return _bins(summary) | {
         "pdf": summary.counts / total,
         "cumulative": summary.cumulative,
         "cdf": summary.cumulative / total,

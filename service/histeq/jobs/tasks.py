@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from histeq.core import pipeline
 from histeq.core.bands import choose_bands
-from histeq.core.errors import ResultWarning
+from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.image import Image
 from histeq.core.pipeline import Result
+from histeq.core.saved import SavedHistograms
 from histeq.figure.layout import MOST_BINS, draw_figure
 from histeq.formats.common.header import single_frame
 from histeq.formats.common.writer import Writer
@@ -18,6 +19,8 @@ from histeq.jobs.footprint import footprint
 from histeq.jobs.job import Images, Job, decode
 from histeq.jobs.options import MEASURING, JobOptions
 from histeq.jobs.output import Output, Stopwatch
+
+FINEST_BINS = 65536
 
 
 class Task(ABC):
@@ -89,6 +92,18 @@ class Measure(Task):
             return reports.measured(measurement, (*ignored, *measurement.image.warnings))
 
 
+def tally(job: Job) -> SavedHistograms | None:
+    """An image's finest histograms, to be added to others' as a basis. A blank image has none."""
+    images = decode(job)
+    try:
+        measurement = pipeline.measure(images.image, job.options, FINEST_BINS, images.mask)
+    except RefusalError as error:
+        if error.code == "empty_selection":
+            return None
+        raise
+    return SavedHistograms.read([reports.describe_measurement(measurement)])
+
+
 def _decode_and_equalize(job: Job, writer: Writer, clock: Stopwatch, bins: int | None) -> Result:
     """The input is let go on return, before the result is encoded."""
     with clock.step("decode"):
@@ -106,6 +121,7 @@ def _equalize(
         options,
         mask=images.mask,
         reference=images.reference,
+        basis=images.basis,
         bins=bins,
         overwrite=overwrite,
     )
@@ -113,6 +129,6 @@ def _equalize(
 
 def _ignored_by_measuring(job: Job) -> list[ResultWarning]:
     names = [name for name in job.options.changed() if name not in MEASURING]
-    names += [role for role in job.headers if role not in ("image", "mask")]
+    names += [role for role in job.roles if role not in ("image", "mask")]
     detail = f"measuring changes nothing, so it has no use for {', '.join(names)}"
     return [ResultWarning("option_ignored", detail)] if names else []

@@ -23,10 +23,9 @@ class Match(TransferMethod):
         """v becomes the reference's value at the quantile c(v) / N, interpolated."""
         assert self.reference is not None
         quantiles = self.reference.cumulative / self.reference.total
-        matched = np.interp(
-            histogram.cumulative / histogram.total, quantiles, self.reference.values
+        # In halves, since a step across ±1e308 is too wide to interpolate.
+        halves = np.interp(
+            histogram.cumulative / histogram.total, quantiles, self.reference.values / 2
         )
-        return Lut(
-            histogram.values,
-            rounded(matched.clip(float(scale.bottom), float(scale.top)), scale.dtype),
-        )
+        matched = 2 * np.nan_to_num(halves).clip(scale.bottom / 2, scale.top / 2)
+        return Lut(histogram.values, rounded(matched, scale.dtype))

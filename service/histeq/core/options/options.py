@@ -13,7 +13,7 @@ from histeq.core.errors import RefusalError, quoted
 from histeq.core.holes import NODATA
 from histeq.core.methods import DEFAULT_METHOD, METHODS
 from histeq.core.methods.match import Match
-from histeq.core.methods.method import Method
+from histeq.core.methods.method import Method, TransferMethod
 from histeq.core.options import parsers
 from histeq.core.options.declaration import Option, as_sent, option, options_of
 from histeq.core.selection import Region
@@ -136,10 +136,12 @@ class Options:
         return {"method": self.method.name} | self.method.settings() | self.changed()
 
 
-def check_inputs(method: Method, *, reference: bool) -> None:
+def check_inputs(method: Method, *, reference: bool, basis: bool) -> None:
     """Refuse a second image that the method has no use for, or the lack of one that it needs."""
     if reference and not isinstance(method, Match):
         raise _unused("reference", method, Match.name)
+    if basis and not isinstance(method, TransferMethod):
+        raise _unused("basis", method, DEFAULT_METHOD.name)
     if isinstance(method, Match) and not reference:
         detail = f"method={method} needs a second image, sent as 'reference'"
         raise RefusalError("invalid_option", detail)

@@ -1,0 +1,53 @@
+"""A basis: the histograms that the tables are made from, in place of the image's own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from histeq.core.domain import Domain, Levels
+from histeq.core.errors import RefusalError
+from histeq.core.histogram import Histogram
+from histeq.core.histograms import ANY_PLANE, Histograms
+
+
+def fitted(basis: Histograms, domain: Domain, planes: list[str]) -> Histograms:
+    """The basis as an image with this domain and these planes would have counted it."""
+    if list(basis.planes) == [ANY_PLANE]:
+        basis = replace(basis, planes=dict.fromkeys(planes, basis.planes[ANY_PLANE]))
+    if cause := _misfit(basis, domain, planes):
+        raise RefusalError("invalid_histogram", f"the basis does not fit the image: {cause}")
+    return replace(
+        basis,
+        planes={name: _over(each, domain) for name, each in basis.planes.items()},
+        samples=basis.samples and _over(basis.samples, domain),
+    )
+
+
+def _misfit(basis: Histograms, domain: Domain, planes: list[str]) -> str | None:
+    (low, high), (bottom, top) = basis.pooled.extremes, domain.bounds
+    if list(basis.planes) != planes:
+        return (
+            f"it has the planes {', '.join(basis.planes)}, and the image has {', '.join(planes)}; "
+            "measure it with the same color and bands"
+        )
+    if basis.levels not in (None, domain.scale.levels):
+        return (
+            f"it has {basis.levels} levels, and the image has {domain.scale.levels}; "
+            "measure it at the same depth, or give both the same levels"
+        )
+    if basis.domain.scale.fractional and not domain.scale.fractional:
+        return "it counts fractions, and the image has whole numbers"
+    ends = [end for each in basis.planes.values() if each.total for end in each.extremes]
+    low, high = min(low, *ends), max(high, *ends)
+    if isinstance(domain, Levels) and not bottom <= low <= high <= top:
+        return f"it counts from {low} to {high}, and the image's levels are {bottom} to {top}"
+    return None
+
+
+def _over(histogram: Histogram, domain: Domain) -> Histogram:
+    used = histogram.occupied
+    if not isinstance(domain, Levels):
+        return Histogram(used.values, used.counts, domain)
+    counts = np.zeros(domain.scale.levels, np.int64)
+    np.add.at(counts, used.values.astype(np.int64) - domain.offset, used.counts)
+    return Histogram(domain.values, counts, domain)

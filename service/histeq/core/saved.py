@@ -1,0 +1,168 @@
+"""Histograms that a caller has kept: replies of `/v1/histogram`, or bare counts."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import add
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from histeq.core.arrays import Array
+from histeq.core.binned import Cdf
+from histeq.core.domain import Domain, Levels, domain_of
+from histeq.core.errors import RefusalError, concerning, quoted
+from histeq.core.histogram import Histogram
+from histeq.core.histograms import ANY_PLANE, Histograms
+from histeq.core.image import MOST_BANDS, Image
+from histeq.core.scale import TOP_16, Scale
+
+MOST_HISTOGRAMS = 4096
+# The formulas multiply a count by up to 2¹⁷ in 64 bits.
+MOST_SAMPLES = 1 << 45
+# Shares that add up to 1 stand for this many samples.
+SAMPLES_OF_A_PDF = 10**9
+FORMS = 'a reply of /v1/histogram, a list of such replies, or {"histogram": [counts]}'
+
+
+@dataclass(frozen=True)
+class SavedHistograms:
+    planes: dict[str, Cdf | None]
+    """By the planes' names. None stands for a plane without data."""
+    samples: Cdf | None
+    """Where the plane is a luminance: red, green and blue together."""
+    levels: int | None
+    """Bare counts do not say."""
+    has_holes: bool = False
+    """Whether some pixel was not counted."""
+
+    @classmethod
+    def read(cls, documents: Iterable[object]) -> Self:
+        """The sum of some parsed JSON objects, which are read one at a time."""
+        total = None
+        for index, document in enumerate(documents):
+            if index == MOST_HISTOGRAMS:
+                detail = f"a list may have at most {MOST_HISTOGRAMS} histograms; add some up first"
+                raise RefusalError("too_many_parts", detail)
+            with concerning(f"histogram {index}" if index else None):
+                one = cls._read_one(document)
+                total = one if total is None else total + one
+        if total is None:
+            raise _invalid(f"the list is empty; send {FORMS}")
+        return total
+
+    @classmethod
+    def _read_one(cls, document: object) -> Self:
+        if not isinstance(document, Mapping) or not document.keys() & {"planes", "histogram"}:
+            raise _invalid(f"it is not a histogram; send {FORMS}")
+        if "planes" not in document:
+            return cls({ANY_PLANE: _cdf(document)}, None, None)
+        listed, levels = document["planes"], document.get("levels")
+        if not (isinstance(listed, list) and 0 < len(listed) <= MOST_BANDS):
+            raise _invalid(f"'planes' must be a list of 1 to {MOST_BANDS} planes")
+        names = [each.get("name") if isinstance(each, Mapping) else None for each in listed]
+        if not all(isinstance(name, str) and name.isalnum() for name in names) or len(
+            set(names)
+        ) < len(names):
+            raise _invalid("each of the 'planes' must be an object with a 'name' of its own")
+        if levels is not None and _number(document, "levels") not in range(2, TOP_16 + 2):
+            raise _invalid(f"'levels' must be from 2 to {TOP_16 + 1}, not {quoted(levels)}")
+        planes = {str(name)[:40]: _cdf(each) for name, each in zip(names, listed, strict=True)}
+        pixels = math.prod(_number(document, key) or 0 for key in ("width", "height", "frames"))
+        holes = any(each is None or each.cumulative[-1] < pixels for each in planes.values())
+        samples = _cdf(document["samples"]) if document.get("samples") else None
+        return cls(planes, samples, levels and int(levels), holes)
+
+    def __add__(self, other: "SavedHistograms") -> Self:
+        if list(self.planes) != list(other.planes):
+            theirs, ours = (", ".join(each.planes) or "of bare counts" for each in (other, self))
+            raise _invalid(f"it has the planes {theirs}, where those before it have {ours}")
+        if self.levels != other.levels:
+            raise _invalid(
+                f"it has {other.levels} levels, where those before it have {self.levels}; "
+                "measure all with the same levels"
+            )
+        planes = {name: _sum([cdf, other.planes[name]]) for name, cdf in self.planes.items()}
+        known = all(each.samples or not any(each.planes.values()) for each in (self, other))
+        samples = _sum([self.samples, other.samples]) if known else None
+        return type(self)(planes, samples, self.levels, self.has_holes or other.has_holes)
+
+    @cached_property
+    def histograms(self) -> Histograms:
+        cdfs = [each for each in (self.samples, *self.planes.values()) if each]
+        if not any(self.planes.values()):
+            raise _invalid("it has no counts: every bin is empty")
+        if max(each.cumulative[-1] for each in cdfs) > MOST_SAMPLES:
+            raise _invalid(f"it counts more than {MOST_SAMPLES} samples")
+        domain = self._domain(cdfs)
+        nothing = Histogram(np.zeros(0, int), np.zeros(0, int), domain)
+        planes = {
+            name: cdf.histogram(domain) if cdf else nothing for name, cdf in self.planes.items()
+        }
+        samples = self.samples.histogram(domain) if self.samples else None
+        return Histograms(planes, samples, self.levels, has_holes=self.has_holes)
+
+    def _domain(self, cdfs: list[Cdf]) -> Domain:
+        low, high = min(each.extremes[0] for each in cdfs), max(each.extremes[1] for each in cdfs)
+        whole = all(each.whole for each in cdfs)
+        if self.levels in (None, TOP_16 + 1):
+            return domain_of(np.dtype(np.int64 if whole else np.float64), low, high)
+        if not whole or low < 0 or high >= self.levels:
+            raise _invalid(
+                f"it says that it has {self.levels} levels, and counts from {low} to {high}"
+            )
+        return Levels(
+            Scale(np.dtype(np.uint8 if self.levels <= 256 else np.uint16), self.levels - 1)
+        )
+
+
+ImageOrHistograms: TypeAlias = Image | SavedHistograms
+"""What a reference or a basis may be."""
+
+
+def _sum(cdfs: list[Cdf | None]) -> Cdf | None:
+    given = [each for each in cdfs if each]
+    return reduce(add, given) if given else None
+
+
+def _cdf(plane: object) -> Cdf | None:
+    if not isinstance(plane, Mapping) or "histogram" not in plane:
+        raise _invalid(f"a plane has no 'histogram'; send {FORMS}")
+    counts, stats = _counts(plane["histogram"]), plane.get("stats")
+    start, width = _number(plane, "start") or 0, _number(plane, "bin_width")
+    if width is not None and width <= 0:
+        raise _invalid(f"'bin_width' must be above 0, not {width}")
+    ends = (_number(stats, key) if isinstance(stats, Mapping) else None for key in ("min", "max"))
+    with np.errstate(over="ignore", invalid="ignore"):
+        return Cdf.from_bins(counts, start, width or 1, *ends) if counts.any() else None
+
+
+def _counts(listed: Any) -> Array:
+    listed = listed.tolist() if isinstance(listed, np.ndarray) else listed
+    if not (isinstance(listed, list | tuple) and 0 < len(listed) <= TOP_16 + 1):
+        raise _invalid(f"'histogram' must be a list of 1 to {TOP_16 + 1} counts")
+    if not set(map(type, listed)) <= {int, float} or not -1e18 < min(listed) <= max(listed) < 1e18:
+        raise _invalid("'histogram' must hold counts, and holds something else")
+    counts = np.array(listed, float)
+    if (wrong := np.flatnonzero(~(counts >= 0))).size:
+        raise _invalid(f"count {wrong[0]} is {listed[wrong[0]]}, and none can be negative")
+    if np.array_equal(counts, np.rint(counts)):
+        return counts
+    if abs(counts.sum() - 1) > 0.02:
+        raise _invalid("'histogram' must hold whole counts, or shares that add up to 1")
+    shares: Array = np.rint(counts * SAMPLES_OF_A_PDF)
+    return shares
+
+
+def _number(document: Mapping[str, Any], key: str) -> float | None:
+    value = document.get(key)
+    if value is not None and not (
+        type(value) in (int, float) and abs(value) <= np.finfo(float).max.item()
+    ):
+        raise _invalid(f"{key!r} must be a number, not {quoted(value)}")
+    return None if value is None else float(value)
+
+
+def _invalid(detail: str) -> RefusalError:
+    return RefusalError("invalid_histogram", detail)

@@ -1,0 +1,51 @@
+"""Histograms in JSON: one object, or a list of objects that is parsed one at a time."""
+
+import json
+import re
+from collections.abc import Iterator
+
+import orjson
+
+from histeq.core.errors import RefusalError
+from histeq.core.saved import SavedHistograms
+from histeq.formats.common.limits import Limits
+from histeq.formats.matrix.document import _CONTAINER
+from histeq.formats.matrix.json_rows import skip_space
+
+_LIST = re.compile(r"\s*\[\s*(?=\{)")
+_KEY = re.compile(r'"(?:planes|histogram)"\s*:')
+
+
+def text_of(file: bytes) -> str | None:
+    """The text of a JSON file, if it is meant as histograms and not as an image."""
+    text = file.decode(json.detect_encoding(file), errors="replace")
+    return text if _LIST.match(text) or _KEY.search(text) else None
+
+
+def read(text: str, limits: Limits) -> SavedHistograms:
+    try:
+        return SavedHistograms.read(_objects(text, limits))
+    except json.JSONDecodeError as error:
+        cause = f"{error.msg} at line {error.lineno}, column {error.colno}"
+        raise RefusalError("invalid_json", f"the JSON is broken: {cause}") from None
+
+
+def _objects(text: str, limits: Limits) -> Iterator[object]:
+    opening = _LIST.match(text)
+    at = opening.end() if opening else skip_space(text, 0)
+    while True:
+        if not (found := _CONTAINER.match(text, at)):
+            raise json.JSONDecodeError("Expecting a whole object", text, at)
+        if found.end() - at > limits.max_matrix_bytes:
+            cause = f"one histogram takes {found.end() - at} bytes, and fewer with fewer bins"
+            raise limits.exceeded("max_matrix_bytes", "matrix_too_large", cause)
+        try:
+            yield orjson.loads(found[0])
+        except json.JSONDecodeError as error:
+            raise json.JSONDecodeError(error.msg, text, at + error.pos) from None
+        at = skip_space(text, found.end())
+        if not (opening and text.startswith(",", at)):
+            break
+        at = skip_space(text, at + 1)
+    if text[at:].strip() != ("]" if opening else ""):
+        raise json.JSONDecodeError("Expecting ',' or ']'" if opening else "Extra data", text, at)
