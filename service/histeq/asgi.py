@@ -4,7 +4,7 @@ import os
 
 from histeq.api.app import create_app
 from histeq.api.logs import SERVER
-from histeq.sizing import choose_sizing
+from histeq.cli.sizing import choose_sizing
 
 # uvicorn and gunicorn take their number of workers from this variable.
 _workers = os.environ.get("WEB_CONCURRENCY", "")

@@ -12,8 +12,8 @@ import pytest
 import yaml
 
 from histeq import machine
+from histeq.cli.sizing import choose_sizing
 from histeq.settings import MIB
-from histeq.sizing import choose_sizing
 from tests.servers import histeq, nginx, wait_until
 from tests.support import IMAGE, ROOT, noise, ok, program, refused, saved
 

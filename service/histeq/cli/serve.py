@@ -22,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
     # Imported here, so that the other commands and --help do not wait for the server's libraries.
     from histeq.cli.server import serve
+    from histeq.cli.sizing import choose_sizing
     from histeq.settings import SettingError
-    from histeq.sizing import choose_sizing
 
     if arguments.workers is not None and arguments.workers < 1:
         parser.error("--workers must be at least 1")

@@ -17,8 +17,8 @@ from starlette.types import ASGIApp
 from uvicorn.config import STARTUP_FAILURE
 from uvicorn.supervisors import Multiprocess
 
+from histeq.cli.sizing import Sizing
 from histeq.settings import MIB, Settings
-from histeq.sizing import Sizing
 
 WORKER_ENVIRONMENT = {
     # The workers are the parallelism. BLAS threads would only compete with them.

@@ -8,7 +8,8 @@ import httpx
 import pytest
 from skimage import data
 
-from histeq import machine, sizing
+from histeq import machine
+from histeq.cli import sizing
 from histeq.settings import MIB, Settings
 from tests.servers import histeq_within
 from tests.support import IMAGE, ROUTES, noise, refused
