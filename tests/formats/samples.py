@@ -8,7 +8,7 @@ import imagecodecs
 import numpy as np
 import pillow_heif
 import tifffile
-from PIL import Image
+from PIL import Image, ImageCms
 from pydicom import encaps, uid
 from skimage import data
 
@@ -34,6 +34,7 @@ COLORS = np.asarray(INDEXED.convert("RGB"))
 STACK = np.stack([GRAY, GRAY[::-1], 255 - GRAY])
 FILM = np.stack([COLORS, COLORS[::-1], COLORS[:, ::-1]])
 INKS = np.dstack([255 - RGB, np.zeros_like(GRAY)])
+SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 
 
 def png_files():
@@ -117,7 +118,10 @@ def tiff_files():
     yield "tiff premultiplied", Sample(file, np.dstack([RGB, alpha]), 0.002)
     yield "tiff stack", Sample(tiff(STACK), STACK)
     yield "tiff volume", Sample(tiff(STACK, volumetric=True, tile=(16, 16)), STACK)
-    yield "tiff imagej", Sample(tiff(STACK, imagej=True, truncate=True), STACK)
+    yield (
+        "tiff imagej",
+        Sample(tiff(STACK, imagej=True, truncate=True, metadata={"axes": "ZYX"}), STACK),
+    )
     out = io.BytesIO()
     with tifffile.TiffWriter(out) as writer:
         writer.write(GRAY[::4, ::4], subfiletype=1)

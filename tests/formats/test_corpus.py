@@ -1,4 +1,7 @@
-"""Public test files, where HISTEQ_CORPUS names a folder of them, against other decoders."""
+"""Public test files, where HISTEQ_CORPUS names a folder of them, against other decoders.
+
+Scientific files in a folder `samples` beside that one are tried too.
+"""
 
 import io
 import os
@@ -14,10 +17,13 @@ import tifffile
 from PIL import ImageCms, ImageOps, ImageSequence
 
 from histeq.core.errors import RefusalError
+from tests.formats.tiff.maps import assert_same_map
 from tests.support import IMAGE, distance, load, ok, opened, pixels_of
 
 FOLDER = os.environ.get("HISTEQ_CORPUS")
 FILES = sorted(Path(FOLDER).glob("*/*")) if FOLDER else []
+SCIENTIFIC = sorted(Path(FOLDER).parent.glob("samples/*.tif")) if FOLDER else []
+FILES += SCIENTIFIC
 every_file = pytest.mark.parametrize(
     "path", [f for f in FILES if f.suffix not in (".md", ".txt")], ids=lambda path: path.name
 )
@@ -53,7 +59,10 @@ def by_pillow(file):
 
 
 def by_a_tiff_reader(file):
-    page = tifffile.TiffFile(io.BytesIO(file)).pages[0]
+    tiff = tifffile.TiffFile(io.BytesIO(file))
+    page = tiff.pages[0]
+    if page.samplesperpixel > 4 or "C" in tiff.series[0].axes:  # Pillow has no bands or channels.
+        return tiff.asarray().reshape(-1, *np.atleast_3d(page.asarray()).shape)
     if page.bitspersample <= 8 or (page.samplesperpixel == 1 and page.bitspersample != 12):
         return by_pillow(file)
     pixels = np.atleast_3d(page.asarray())  # Pillow has no deep colour.
@@ -116,3 +125,16 @@ def test_a_cut_file_is_refused_or_whole(path):
         except RefusalError:
             continue
         assert np.array_equal(pixels, load(file).pixels, equal_nan=True)
+
+
+@pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
+@pytest.mark.parametrize("options", [{}, {"method": "clahe"}, {"method": "stretch", "depth": 8}])
+@pytest.mark.parametrize(
+    "path", [f for f in FILES if f in SCIENTIFIC or f.match("photos/*.tif")], ids=lambda f: f.name
+)
+def test_gdal_and_tifffile_find_the_same_in_a_result(post, path, options):
+    file = path.read_bytes()
+    result = ok(post(file, IMAGE, **options))
+    assert_same_map(file, result)
+    sent, got = (tifffile.TiffFile(io.BytesIO(each)).series[0] for each in (file, result))
+    assert (got.axes, got.shape) == (sent.axes, sent.shape)

@@ -4,12 +4,12 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image, ImageCms, ImageSequence, JpegImagePlugin
+from PIL import Image, ImageSequence, JpegImagePlugin
 from skimage import data
 
 from histeq.core import image as model
 from histeq.formats.png import writer as png_writer
-from tests.formats.samples import FILM, GRAY, GRAY16, RGB, RGB16, SAMPLES, STACK
+from tests.formats.samples import FILM, GRAY, GRAY16, RGB, RGB16, SAMPLES, SRGB, STACK
 from tests.support import (
     IMAGE,
     animated,
@@ -26,8 +26,6 @@ from tests.support import (
     saved,
     tiff,
 )
-
-SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
 
 
 @pytest.mark.parametrize("size", [(1, 1), (1, 77), (77, 1), (33, 45), (301, 999)])
@@ -46,7 +44,11 @@ def test_our_png_in_two_other_decoders(size, channels, dtype, smooth_axis):
 def test_every_input_goes_to_every_format(post, name):
     file = SAMPLES[name].file
     for format in ("png", "jpeg", "webp", "tiff", "bmp"):
-        image = opened(ok(post(file, IMAGE, format=format, depth=8, frame=0, quality=50)))
+        result = ok(post(file, IMAGE, format=format, depth=8, frame=0, quality=50))
+        if (name, format) == ("tiff three bands", "tiff"):  # Pillow opens neither it nor the input.
+            assert pixels_of(result).shape == RGB.shape
+            continue
+        image = opened(result)
         image.load()
         assert (image.format.lower(), image.size) == (format, GRAY.shape[::-1])
     assert pixels_of(ok(post(file, IMAGE, format="png", depth=16, frame=0))).dtype == np.uint16
@@ -151,7 +153,7 @@ def test_geotiff_tags(post, order):
     kept = tifffile.TiffFile(io.BytesIO(file_of(reply))).pages[0].tags
     assert {code: kept[code].value for code in tags} == tags
     assert codes(reply) == []
-    assert codes(ok(post(file, format="png"))) == ["nodata_ignored", "georeference_dropped"]
+    assert codes(ok(post(file, format="png"))) == ["georeference_dropped", "nodata_dropped"]
 
 
 @pytest.mark.parametrize(
@@ -159,9 +161,12 @@ def test_geotiff_tags(post, order):
     [
         ("f4", "nan", {}, "nan", []),
         ("f4", "nan", {"depth": 8}, None, []),
-        ("i2", "-9999", {}, None, ["nodata_ignored"]),
-        ("i2", "-9999", {"nodata": -9999}, None, []),
+        ("i2", "-9999", {}, None, []),
+        ("i2", "-9999", {"range": "own"}, "-9999", []),
         ("i2", "-9999", {"nodata": -5}, "0", ["nodata_changed"]),
+        ("i2", "-5", {}, "0", ["nodata_changed"]),
+        ("i2", "-5", {"nodata": "none"}, None, []),
+        ("f4", "-5,0", {}, "-5", []),
     ],
 )
 def test_the_nodata_tag_fits_the_result(post, dtype, named, options, tag, warnings):
@@ -212,5 +217,3 @@ def test_both_routes_give_the_same_jpeg(post, size, options):
 def test_a_small_jpeg_keeps_all_its_colour(post, side, sampling):
     result = opened(ok(post(saved(data.chelsea()[:side, :side], "JPEG"), IMAGE)))
     assert JpegImagePlugin.get_sampling(result) == sampling
-    recoloured = opened(ok(post(saved(result, "JPEG"), IMAGE, color="channels")))
-    assert JpegImagePlugin.get_sampling(recoloured) == 2

@@ -6,15 +6,22 @@ from typing import NamedTuple
 import imagecodecs
 import numpy as np
 
-from histeq.core.image import Image
+from histeq.core.errors import ResultWarning
+from histeq.core.image import Image, Layout, Resolution
+from histeq.formats.common import color_spaces
 from histeq.formats.common.boxes import read_boxes
-from histeq.formats.common.conversions import from_bits, from_cmyk
-from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
-from histeq.formats.common.header import Header, single_frame, unsigned
+from histeq.formats.common.conversions import fill_alpha, from_bits, from_cmyk
+from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.common.header import INCH, Header, resolution, single_frame, unsigned
 from histeq.formats.common.reader import Reader, without_frames
 
 CODESTREAM, END_OF_CODESTREAM = b"\xff\x4f\xff\x51", b"\xff\xd9"
-ICC_METHODS, CMYK = (b"\2", b"\3"), 12
+ICC_METHODS = (b"\2", b"\3")
+# Enumerated colour spaces. The ordinary: none, two of black and white, sRGB, gray and sYCC.
+CMYK, ORDINARY_SPACES = 12, (0, 15, 16, 17, 18)
+OPACITIES = (1, 2)  # Kinds of channel.
+# GeoJP2's box, and GMLJP2's label.
+GEOREFERENCES = (b"uuid" + bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03"), b"lbl gml.data")
 # OpenJPEG holds each sample in 32 bits, once in the tile and once in the image.
 DECODER_BYTES_PER_SAMPLE = 8
 
@@ -37,19 +44,30 @@ def read_size(data: bytes) -> Size:
 
 def inspect(data: bytes) -> Header:
     size = read_size(data)
-    if size.channels > 4:
-        raise unsupported(f"this image has {size.channels} bands, and at most 4 (RGBA) are read")
     header = {} if data.startswith(CODESTREAM) else read_boxes(read_boxes(data)[b"jp2h"])
     color, indexed = bytes(header.get(b"colr", b"")), b"pclr" in header
+    profile = color[3:] if color[:1] in ICC_METHODS else None
+    space = profile[16:20] if profile else int.from_bytes(color[3:7])
 
     def decode() -> Image:
-        pixels = single_frame(imagecodecs.jpeg2k_decode(data, planar=False))
+        stored = _without_profile(data, color) if profile else data
+        pixels = single_frame(imagecodecs.jpeg2k_decode(stored, planar=False))
+        is_map = bool(header) and any(mark in data for mark in GEOREFERENCES)
+        lost = ResultWarning("georeference_dropped", "a JPEG 2000's georeference is not kept")
+        inks = space in (CMYK, b"CMYK")
         image = Image(
             pixels if indexed else from_bits(pixels, size.bits),
-            profile=color[3:] if color[:1] in ICC_METHODS else None,
+            _layout(pixels.shape[3] - inks, header.get(b"cdef"), is_map),
+            bits=size.bits if size.bits > 8 and size.bits % 8 and not indexed else None,
+            profile=profile,
+            resolution=_resolution(header.get(b"res ", b"")),
+            warnings=(lost,) * is_map,
         )
-        space = image.profile[16:20] if image.profile else int.from_bytes(color[3:7])
-        return from_cmyk(image) if space in (CMYK, b"CMYK") else image
+        if image.has_alpha and image.bits and not inks:
+            fill_alpha(image.pixels, image.bits)
+        return (
+            from_cmyk(image) if inks else color_spaces.noting(image, space not in ORDINARY_SPACES)
+        )
 
     channels, dtype = 4 if indexed else size.channels, unsigned(size.bits)
     return Header(
@@ -59,6 +77,38 @@ def inspect(data: bytes) -> Header:
         channels=channels,
         dtype=np.dtype(f"i{dtype.itemsize}") if size.signed else dtype,
         decoder_bytes=DECODER_BYTES_PER_SAMPLE * channels,
+    )
+
+
+def _without_profile(data: bytes, color: bytes) -> bytearray:
+    """The file with an unknown colour space, or the decoder would convert the samples to sRGB."""
+    changed, at = bytearray(data), data.index(b"colr" + color) + 4
+    changed[at : at + 7] = b"\1" + bytes(6)
+    return changed
+
+
+def _layout(channels: int, definitions: memoryview | None, is_map: bool) -> Layout:
+    """Many writers do not define the channels of RGBA. In a map, only what is defined is alpha."""
+    alpha = channels in (2, 4) and not is_map
+    if definitions:
+        kinds = {at: kind for at, kind, _ in struct.iter_unpack(">3H", definitions[2:])}
+        alpha = any(kind in OPACITIES for kind in kinds.values())
+    if channels - alpha in (1, 3):
+        return Layout.COLOR
+    return Layout.BANDS_AND_ALPHA if alpha else Layout.BANDS
+
+
+def _resolution(content: bytes | memoryview) -> Resolution | None:
+    """That of the capture, or else that for display."""
+    boxes = read_boxes(content)
+    box = bytes(boxes.get(b"resc") or boxes.get(b"resd") or b"")
+    if len(box) != 10:
+        return None
+    down, per_down, across, per_across, *powers = struct.unpack(">4H2b", box)
+    if not (per_down and per_across):
+        return None
+    return resolution(
+        across / per_across * 10 ** powers[1], down / per_down * 10 ** powers[0], INCH
     )
 
 

@@ -2,27 +2,33 @@
 
 import contextlib
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import imagecodecs
 import numpy as np
-import PIL.Image
 
 from histeq.core.arrays import Array, blocks, blockwise, rounded
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
 from histeq.core.scale import full_scale
+from histeq.formats.common.color_spaces import with_exif_color_space
+
+if TYPE_CHECKING:
+    from PIL.Image import Exif
 
 ORIENTATION_TAG = 274
 
 
-def read_exif(data: bytes | None) -> PIL.Image.Exif:
+def read_exif(data: bytes | None) -> "Exif":
     """The first directory of an EXIF block. Viewers ignore a broken one, and so do we."""
-    exif = PIL.Image.Exif()
+    from PIL.Image import Exif  # Pillow is slow to import.
+
+    exif = Exif()
     try:
         exif.load(data or b"")
         exif.get(ORIENTATION_TAG)
     except Exception:
-        return PIL.Image.Exif()
+        return Exif()
     return exif
 
 
@@ -48,7 +54,20 @@ def upright(image: Image, orientation: object) -> Image:
     resolution = image.resolution
     if resolution and orientation in (5, 6, 7, 8):
         resolution = resolution._replace(x=resolution.y, y=resolution.x)
-    return replace(image, pixels=turned(image.pixels, orientation), resolution=resolution)
+    valid, indices = (
+        None if each is None else turned(each[..., None], orientation)[..., 0]
+        for each in (image.valid, image.indices)
+    )
+    pixels = turned(image.pixels, orientation)
+    return replace(image, pixels=pixels, resolution=resolution, valid=valid, indices=indices)
+
+
+def following_exif(image: Image, data: bytes | None) -> Image:
+    """The image turned and coloured as an EXIF block says."""
+    if not data:
+        return upright(image, None)
+    exif = read_exif(data)
+    return upright(with_exif_color_space(image, exif), exif.get(ORIENTATION_TAG))
 
 
 def rescaled(samples: Array, highest: int, dtype: type[np.unsignedinteger]) -> Array:
@@ -59,14 +78,16 @@ def rescaled(samples: Array, highest: int, dtype: type[np.unsignedinteger]) -> A
 
 
 def from_bits(pixels: Array, bits: int) -> Array:
-    """Fewer than 8 bits are scaled up. Of 9 to 15 only alpha is, so that opaque stays opaque."""
-    if pixels.dtype.kind not in "bu":
-        return pixels
-    if bits < 8:
+    """Samples of fewer than 8 bits scaled up to them."""
+    if pixels.dtype.kind in "bu" and bits < 8:
         return rescaled(pixels.astype(np.uint8, copy=False), 2**bits - 1, np.uint8)
-    if 8 < bits < 16 and pixels.shape[-1] % 2 == 0:
-        pixels[..., -1] = rescaled(pixels[..., -1], 2**bits - 1, np.uint16)
     return pixels
+
+
+def fill_alpha(pixels: Array, bits: int) -> None:
+    """Scale the last channel from `bits` to its whole type, so that opaque stays opaque."""
+    if pixels.dtype.kind == "u" and bits < 8 * pixels.itemsize <= 16:
+        pixels[..., -1] = rescaled(pixels[..., -1], 2**bits - 1, pixels.dtype.type)
 
 
 def _full(pixels: Array) -> float:

@@ -1,27 +1,32 @@
 """Decoding through Pillow, for the formats and depths that it reads without loss."""
 
 import io
+from typing import TYPE_CHECKING
 
 import numpy as np
-import PIL.Image
 
 from histeq.core.image import Image
-from histeq.formats.common.conversions import ORIENTATION_TAG, read_exif, upright
+from histeq.formats.common.conversions import following_exif
 from histeq.formats.common.header import resolution
 
-# Our own limits are checked before any decoding, and Pillow's would refuse a large photograph.
-PIL.Image.MAX_IMAGE_PIXELS = None
+if TYPE_CHECKING:
+    import PIL.Image
 
 # Pillow holds a pixel in four bytes, and a frame is copied as it is composed and converted.
 DECODER_BYTES = 16
+STILL_BYTES = 12
 
 
-def opened(data: bytes, name: str) -> PIL.Image.Image:
+def opened(data: bytes, name: str) -> "PIL.Image.Image":
     """Naming the format keeps out all other plugins, some of which call outside programs."""
+    import PIL.Image  # It is slow to import.
+
+    # Our own limits are checked before any decoding, and Pillow's would refuse a large photograph.
+    PIL.Image.MAX_IMAGE_PIXELS = None
     return PIL.Image.open(io.BytesIO(data), formats=[name])
 
 
-def decode(file: PIL.Image.Image, frames: range = range(1)) -> Image:
+def decode(file: "PIL.Image.Image", frames: range = range(1)) -> Image:
     gray, alpha = file.mode in ("1", "L", "LA"), file.has_transparency_data
     # A later frame may bring colours into an animation that starts gray.
     mode = ("L" if gray and frames.stop == 1 else "RGB") + "A" * alpha
@@ -41,4 +46,4 @@ def decode(file: PIL.Image.Image, frames: range = range(1)) -> Image:
         durations=tuple(durations) if len(frames) > 1 else (),
         plays=file.info.get("loop", 0),
     )
-    return upright(image, read_exif(file.info.get("exif")).get(ORIENTATION_TAG))
+    return following_exif(image, file.info.get("exif"))

@@ -1,15 +1,19 @@
 """What a format declares in order to be written, and what becomes of all that it cannot hold."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from histeq.core.errors import RefusalError, ResultWarning
-from histeq.core.image import Extras, Image, Layout
+from histeq.core.image import Extras, Image, Layout, Resolution
+from histeq.formats.common.color_spaces import DROPPED
 from histeq.formats.common.conversions import on_white
 from histeq.formats.common.header import Header
 
 # Milliseconds for a frame of a stack, which has no timing of its own.
 DEFAULT_DURATION = 100
+# Dots per inch that programs write when they know of none.
+SCREENS = (72, 96)
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,9 @@ class Writer:
     gray: bool = True
     bands: bool = False
     """Any number of them, and not only gray or RGB."""
+    holes: bool = False
+    """A nodata value and a mask band."""
+    holds_dpi: Callable[[float], bool] = lambda dpi: 1 <= dpi < 5e7
     frames: bool = False
     timing: bool = False
     extras: type[Extras] | None = None
@@ -79,7 +86,10 @@ class Writer:
             detail = f"the ICC profile does not fit this {self.name} result"
             warnings.append(ResultWarning("profile_dropped", detail))
         if image.extras and type(image.extras) is not self.extras:
-            warnings += image.extras.losses()
+            # A profile that is kept stands for any other statement of the colour space.
+            lost = image.extras.losses()
+            warnings += [each for each in lost if not (image.profile and each == DROPPED)]
+        warnings += [*self._lost_holes(image), *self._lost_resolution(image.resolution)]
         if image.durations and not self.timing:
             warnings.append(
                 ResultWarning("timing_dropped", f"{self.name} keeps the frames, not their times")
@@ -87,6 +97,25 @@ class Writer:
         if frames > 1 and not image.durations:
             image = replace(image, durations=(DEFAULT_DURATION,) * frames)
         return image, warnings
+
+    def _lost_holes(self, image: Image) -> Iterator[ResultWarning]:
+        if self.holes:
+            return
+        if image.valid is not None and not image.valid.all():
+            detail = f"{self.name} has no mask band, so the holes look like data; tiff has one"
+            yield ResultWarning("mask_dropped", detail)
+        tagged = image.nodata if image.nodata_per_band else None
+        if tagged is not None and not (self.fractional and math.isnan(tagged)):
+            detail = f"{self.name} cannot say that {tagged} marks the holes; tiff can"
+            yield ResultWarning("nodata_dropped", detail)
+
+    def _lost_resolution(self, dots: Resolution | None) -> Iterator[ResultWarning]:
+        if dots is None or (dots.x == dots.y and (not dots.per_inch or round(dots.x) in SCREENS)):
+            return
+        is_picture = self.media_type.startswith("image/")  # Arrays and tables have no size.
+        if not (is_picture and self.holds_dpi(dots.x) and self.holds_dpi(dots.y)):
+            detail = f"{self.name} cannot hold this image's resolution or pixel size; tiff can"
+            yield ResultWarning("resolution_dropped", detail)
 
     def _gray_or_rgb(self, image: Image) -> tuple[Image, list[ResultWarning]]:
         """The first three bands, or the first of two, with any alpha."""

@@ -9,7 +9,7 @@ import simplejpeg
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image, Resolution
-from histeq.formats.common.conversions import ORIENTATION_TAG, from_cmyk, upright
+from histeq.formats.common.conversions import following_exif, from_cmyk, read_exif
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.header import (
     TIFF_UNITS,
@@ -48,7 +48,8 @@ def inspect(data: bytes) -> Header:
         "jpeg" if layout.bits <= 8 else "png",
         channels=channels,
         dtype=dtype,
-        decoder_bytes=channels * (dtype.itemsize + 2 * (layout.scans > 1)),
+        # A progressive file's coefficients are all held, and inks are inverted and converted.
+        decoder_bytes=channels * (2 * (layout.scans > 1) + 2 * dtype.itemsize * (channels == 4)),
     )
 
 
@@ -83,15 +84,21 @@ def _decode(data: bytes, layout: Layout) -> tuple[Array, tuple[ResultWarning, ..
 def _described(pixels: Array, layout: Layout, warnings: tuple[ResultWarning, ...]) -> Image:
     if layout.more_pictures:
         warnings += (pages_dropped("a gain map, a preview or a second view"),)
-    image = Image(pixels, profile=layout.profile, resolution=_resolution(layout), warnings=warnings)
-    return upright(image, layout.exif.get(ORIENTATION_TAG))
+    image = Image(
+        pixels,
+        bits=layout.bits if 8 < layout.bits < 16 else None,
+        profile=layout.profile,
+        resolution=_resolution(layout),
+        warnings=warnings,
+    )
+    return following_exif(image, layout.exif_segment)
 
 
 def _resolution(layout: Layout) -> Resolution | None:
     unit, across, down = struct.unpack_from(">BHH", layout.jfif.ljust(12, b"\0"), 7)
-    if unit:
+    if unit or not layout.exif_segment:
         return resolution(across, down, {1: 1.0, 2: 2.54}.get(unit))
-    exif = layout.exif
+    exif = read_exif(layout.exif_segment)
     try:
         return resolution(float(exif[282]), float(exif[283]), TIFF_UNITS.get(exif.get(296, 2)))
     except Exception:  # Absent, or not numbers.

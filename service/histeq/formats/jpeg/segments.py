@@ -4,11 +4,7 @@ import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 
-from PIL.Image import Exif
-
-from histeq.formats.common.conversions import read_exif
 from histeq.formats.common.damage import DamageError
 
 BASELINE, START_OF_SCAN, END_OF_IMAGE = 0xC0, 0xDA, 0xD9
@@ -39,10 +35,6 @@ class Layout:
     exif_segment: bytes = b""
     more_pictures: bool = False
     profile_parts: dict[int, bytes] = field(default_factory=dict)
-
-    @cached_property
-    def exif(self) -> Exif:
-        return read_exif(self.exif_segment)
 
     @property
     def profile(self) -> bytes | None:

@@ -1,0 +1,169 @@
+"""From a TIFF file to an image. Pillow would cut deep colour to 8 bits, so tifffile does it."""
+
+import io
+import math
+from dataclasses import replace
+
+import numpy as np
+from tifffile import PHOTOMETRIC, TiffFile, TiffPage
+
+from histeq.core.arrays import Array, Mask
+from histeq.core.errors import ResultWarning
+from histeq.core.image import Image
+from histeq.formats.common import color_spaces, conversions, pillow
+from histeq.formats.common.header import Header
+from histeq.formats.common.limits import Limits
+from histeq.formats.tiff import geotiff, imagej, pages, samples, segments
+from histeq.formats.tiff.extras import TiffExtras
+from histeq.formats.tiff.pages import Plane, Selection
+from histeq.formats.tiff.samples import Samples
+from histeq.formats.tiff.shaped import ShapedStack
+from histeq.formats.tiff.tags import COLOR_MAP, SHORT, Tag
+
+
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
+    file = TiffFile(io.BytesIO(data))
+    chosen = pages.select(file, data, frame, limits)
+    planes = [plane for each in chosen.frames for plane in each]
+    first, masks = planes[0].page, [plane.mask for plane in planes if plane.mask]
+    distinct = list({plane.page.offset: plane.page for plane in planes}.values())
+    for page in distinct:
+        samples.check(page)
+    for page in distinct + masks:
+        segments.check(page, len(data), limits)
+    meaning = Samples(
+        first,
+        count=len(chosen.frames[0]) * first.samplesperpixel,
+        is_map=geotiff.is_map(first) or bool(masks) or _nodata_color(first) is not None,
+        in_stack=not isinstance(chosen.stack, ShapedStack | None),
+        is_channel=len(chosen.frames[0]) > 1,
+    )
+
+    def decode() -> Image:
+        stored = _stored(chosen.frames, data, meaning)
+        valid = _valid(chosen.frames, data, stored)
+        image = meaning.image(stored)
+        del stored
+        warnings = (*chosen.warnings, *image.warnings, *_losses(file, meaning))
+        image = replace(image, valid=valid, warnings=warnings, extras=_extras(chosen, meaning))
+        if first.photometric == PHOTOMETRIC.SEPARATED:
+            image = conversions.from_cmyk(image)
+        image = color_spaces.noting(image, _has_own_primaries(first))
+        return conversions.upright(image, _orientation(meaning))
+
+    area = max(first.imagewidth * first.imagelength, 1)
+    scratch = max(map(segments.decoder_bytes, distinct + masks)) / area
+    size = meaning.count * meaning.stored_type.itemsize
+    # A volume is decoded whole, and what is converted is held as stored too.
+    scratch += size * (
+        first.imagedepth * (first.imagedepth > 1) + len(planes) * meaning.is_converted
+    )
+    scratch += pillow.DECODER_BYTES * meaning.needs_libtiff + 2 * len(masks)
+    return Header(
+        first.imagewidth,
+        first.imagelength,
+        decode,
+        "tiff",
+        frames=len(chosen.frames),
+        passed_frames=max(first.imagedepth - len(planes), 0),
+        channels=meaning.channels,
+        dtype=meaning.stored_type if meaning.palette is None else meaning.palette.dtype,
+        decoder_bytes=math.ceil(scratch),
+    )
+
+
+def _stored(frames: list[list[Plane]], data: bytes, meaning: Samples) -> Array:
+    """(frames, height, width, samples), with no copy of a whole frame on the way."""
+    first, dtype = meaning.page, meaning.stored_type
+    size, each = (first.imagelength, first.imagewidth), first.samplesperpixel
+    out, volume = np.empty((len(frames), *size, meaning.count), dtype), None
+    if first.imagedepth > 1:
+        volume = np.empty((first.imagedepth, *size, each), dtype)
+        segments.decode(first, data, volume)
+    for index, frame in enumerate(frames):
+        for channel, plane in enumerate(frame):
+            place = out[index : index + 1, :, :, channel * each : (channel + 1) * each]
+            if volume is not None:
+                place[:] = volume[plane.inner]
+            elif meaning.needs_libtiff:
+                place[:] = samples.decode_with_libtiff(plane.page, data)
+            else:
+                segments.decode(plane.page, data, place, plane.inner)
+    return out
+
+
+def _nodata_color(page: TiffPage) -> list[float] | None:
+    return geotiff.nodata_color(geotiff.read_items(page), page)
+
+
+def _valid(frames: list[list[Plane]], data: bytes, stored: Array) -> Mask | None:
+    """As in GDAL, a mask band goes before a colour that marks holes."""
+    if any(frame[0].mask for frame in frames):
+        valid = np.ones(stored.shape[:3], bool)
+        for index, (plane, *_) in enumerate(frames):
+            if plane.mask:
+                marks = np.empty((1, *valid.shape[1:], plane.mask.samplesperpixel), bool)
+                segments.decode(plane.mask, data, marks)
+                marks[0].any(axis=-1, out=valid[index])
+        return valid
+    if (color := _nodata_color(frames[0][0].page)) is None:
+        return None
+    valid = np.zeros(stored.shape[:3], bool)
+    for band, value in enumerate(color):
+        valid |= stored[..., band] != value
+    return valid
+
+
+def _orientation(meaning: Samples) -> object:
+    """GDAL and ImageJ ignore the tag: a georeference and axes are of what is stored."""
+    placed = meaning.in_stack or geotiff.read_georeference(meaning.page)
+    return None if placed else meaning.page.tags.valueof("Orientation")
+
+
+def _extras(chosen: Selection, meaning: Samples) -> TiffExtras:
+    page, color_map, resolution = meaning.page, None, None
+    items = [
+        item
+        for item in geotiff.read_items(page)
+        if not (item.is_stale or item.name in geotiff.UNITS or (item.band and meaning.is_converted))
+    ]
+    if meaning.in_stack and meaning.palette is None and np.shape(page.colormap) == (3, 256):  # type: ignore[arg-type]
+        color_map = Tag(COLOR_MAP, SHORT, 768, np.ravel(page.colormap).tolist())  # type: ignore[arg-type]
+    if samples.read_resolution(page):
+        ratios = [page.tags.valueof(name) for name in ("XResolution", "YResolution")]
+        across, down = ratios[::-1] if _orientation(meaning) in (5, 6, 7, 8) else ratios
+        resolution = across, down, int(page.resolutionunit)
+    return TiffExtras(
+        bands=meaning.band_numbers,
+        alpha=None if meaning.alpha is None or meaning.is_converted else meaning.alpha + 1,
+        rgb=meaning.is_rgb,
+        white_is_zero=meaning.is_map and meaning.is_inverted and meaning.bits in (8, 16),
+        planar=meaning.in_stack and page.shaped[0] > 1,
+        resolution=resolution,
+        georeference=geotiff.read_georeference(page),
+        items=tuple(items),
+        stack=chosen.stack,
+        color_map=color_map,
+    )
+
+
+def _losses(file: TiffFile, meaning: Samples) -> list[ResultWarning]:
+    """What no result keeps."""
+    page, warnings = meaning.page, []
+    if any(item.is_unit for item in geotiff.read_items(page)) or imagej.has_value_calibration(file):
+        detail = "the scale, offset and unit that give the file's values a meaning are not kept"
+        warnings.append(ResultWarning("units_dropped", detail))
+    if imagej.has_notes(file):
+        detail = "ImageJ's notes on the image, which may be personal, are not kept"
+        warnings.append(ResultWarning("metadata_dropped", detail))
+    if segments.is_sparse(page) and not meaning.is_map:
+        detail = "the TIFF leaves out some of its blocks, which are read as 0"
+        warnings.append(ResultWarning("suspect_data", detail))
+    return warnings
+
+
+def _has_own_primaries(page: TiffPage) -> bool:
+    ratios = np.ravel(page.tags.valueof("PrimaryChromaticities", ()))
+    if len(ratios) != 12 or not ratios[1::2].all():
+        return False
+    return not color_spaces.has_srgb_primaries((ratios[::2] / ratios[1::2]).tolist())
