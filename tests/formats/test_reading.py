@@ -11,6 +11,9 @@ import tifffile
 from PIL import Image, ImageOps
 
 from histeq.core.errors import RefusalError
+from histeq.core.image import Layout
+from histeq.formats import reading
+from histeq.formats.common.limits import Limits
 from tests.formats.samples import GRAY, GRAY16, RGB, RGBA, SAMPLES, heic
 from tests.support import (
     IMAGE,
@@ -48,10 +51,11 @@ def test_a_cut_file_is_refused_or_whole(name):
         except RefusalError:
             refusals += 1
             continue
-        # Text cut inside its last number is also a sound file without a final line break.
-        doubted = "text" in name and [each.code for each in picture.warnings] == ["suspect_data"]
-        compared = np.s_[: -1 if doubted else None]
-        assert np.array_equal(picture.pixels.ravel()[compared], whole.ravel()[compared]), length
+        # Text cut inside its last number is also a sound file without a final line break, and a
+        # GIF cut between two frames is a shorter one without its trailer.
+        doubted = [each.code for each in picture.warnings] == ["suspect_data"]
+        end = {"pgm": -1, "ppm": -1, "gif": picture.pixels.size}.get(name[:3]) if doubted else None
+        assert np.array_equal(picture.pixels.ravel()[:end], whole.ravel()[:end]), length
     assert refusals
 
 
@@ -134,6 +138,52 @@ def test_pages_of_another_size_are_reported_and_reachable(post):
     assert np.array_equal(loaded(file, 1), GRAY[:20])
 
 
+@pytest.mark.parametrize(
+    ("shapes", "dpi"),
+    [
+        ([(420, 297), (297, 210), (297, 210)], 72),
+        ([(420, 297), (297, 210)], 72),
+        ([(420, 297), (210, 148), (210, 148)], 72),
+        ([(420, 297), (210, 148), (420, 297)], 300),
+    ],
+    ids=["A3 A4 A4", "A3 A4", "A3 A5 A5", "A3 A5 A3"],
+)
+def test_a_smaller_sheet_of_paper_is_no_thumbnail(shapes, dpi):
+    pages = [noise(shape, seed=seed) for seed, shape in enumerate(shapes)]
+    assert np.array_equal(loaded(animated(pages, "TIFF", dpi=(dpi, dpi)), 1), pages[1])
+
+
+def test_thumbnails_between_pages_are_not_counted():
+    file = animated([GRAY, GRAY[::4, ::4], ~GRAY, ~GRAY[::4, ::4]], "TIFF")
+    assert np.array_equal(loaded(file, 1), ~GRAY)
+
+
+def test_orientation_turns_the_holes_too():
+    out, valid = io.BytesIO(), GRAY > 99
+    with tifffile.TiffWriter(out) as writer:
+        writer.write(GRAY, colormap=noise((3, 256), np.uint16), extratags=[(274, "H", 1, 6)])
+        writer.write(valid, subfiletype=4, photometric="mask")
+    image = load(out.getvalue())
+    assert np.array_equal(image.valid[0], np.rot90(valid, -1))
+    assert np.array_equal(image.indices[0], np.rot90(GRAY, -1))
+
+
+@pytest.mark.parametrize(("name", "warnings"), [("gif", []), ("gif animated", ["suspect_data"])])
+def test_a_gif_that_lacks_only_its_trailer(name, warnings):
+    file, pixels, _ = SAMPLES[name]
+    assert np.array_equal(loaded(file[:-1]), pixels)
+    assert [each.code for each in load(file[:-1]).warnings] == warnings
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_the_header_tells_the_truth(name):
+    header = reading.inspect(SAMPLES[name].file, None, Limits())
+    frames, height, width, channels = (pixels := header.decode().pixels).shape
+    assert (header.frames, header.height, header.width) == (frames, height, width)
+    assert header.dtype == pixels.dtype
+    assert channels <= header.channels <= channels + 1
+
+
 @pytest.mark.parametrize("pixels", [RGBA, noise((3, 9, 9, 3))], ids=["one page", "three"])
 def test_a_tiff_cut_inside_the_values_of_its_tags(post, pixels):
     file = cv2.imencodemulti(".tif", list(pixels.reshape(-1, *pixels.shape[-3:])))[1].tobytes()
@@ -157,13 +207,36 @@ def test_dicom_whose_codestream_lacks_the_sign():
     assert np.array_equal(loaded(path.read_bytes()), pydicom.dcmread(path).pixel_array)
 
 
-def test_more_bands_than_rgba(post):
-    file = tiff(noise((9, 9, 7)), planarconfig="contig")
-    refused(post(file), 422, "unsupported_image", "7 bands")
+def without_extra_samples(file):
+    """The tag gets a number that means nothing."""
+    at = tifffile.TiffFile(io.BytesIO(file)).pages.first.tags["ExtraSamples"].offset
+    return file[:at] + struct.pack("<H", 399) + file[at + 2 :]
 
 
-def test_a_fourth_band_that_is_not_alpha(post):
-    assert codes(ok(post(tiff(RGBA, extrasamples=["unspecified"])))) == ["band_taken_as_alpha"]
+@pytest.mark.parametrize(
+    ("file", "layout", "warnings"),
+    [
+        (tiff(noise((9, 9, 7)), planarconfig="contig"), Layout.BANDS, []),
+        (tiff(RGBA, extrasamples=["unspecified"]), Layout.BANDS, []),
+        (
+            tiff(RGBA[..., :2], planarconfig="contig", extrasamples=["unspecified"]),
+            Layout.BANDS,
+            [],
+        ),
+        (without_extra_samples(tiff(RGBA)), Layout.COLOR, ["band_taken_as_alpha"]),
+        (
+            without_extra_samples(tiff(RGBA, extratags=[(33550, "d", 3, (1, 1, 0))])),
+            Layout.BANDS,
+            [],
+        ),
+        (imagecodecs.jpeg2k_encode(noise((40, 40, 6)), planar=False), Layout.BANDS, []),
+    ],
+    ids=["7", "unmarked fourth", "unmarked second", "no tag", "no tag in a map", "jp2"],
+)
+def test_a_band_is_data_unless_it_is_marked_as_alpha(file, layout, warnings):
+    image = load(file)
+    assert image.layout is layout
+    assert [each.code for each in image.warnings] == warnings
 
 
 def test_bmp_bit_fields_in_any_order():

@@ -2,14 +2,14 @@
 
 import io
 import struct
+from dataclasses import replace
 
 import imagecodecs
 import numpy as np
-import PIL.Image
 
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
-from histeq.formats.common import pillow
+from histeq.formats.common import color_spaces, pillow
 from histeq.formats.common.conversions import rescaled
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.header import INCH, Header, resolution, single_frame
@@ -18,6 +18,9 @@ from histeq.formats.common.writer import Writer
 
 OS2_HEADER = 12
 BIT_FIELDS, ALPHA_BIT_FIELDS = 3, 6
+V4_HEADER, V5_HEADER = 108, 124
+# The kinds of colour space, as their little-endian bytes.
+CALIBRATED, EMBEDDED, LINKED = bytes(4), b"DEBM", b"KNIL"
 
 
 def inspect(data: bytes) -> Header:
@@ -28,10 +31,30 @@ def inspect(data: bytes) -> Header:
         try:
             opened = pillow.opened(data, "BMP")
         except OSError:  # Pillow knows only the commonest orders of bit fields.
-            return _decode_bit_fields(data, width, height)
-        return pillow.decode(opened)
+            return _with_color_space(_decode_bit_fields(data, width, height), data, header)
+        return _with_color_space(pillow.decode(opened), data, header)
 
-    return Header(width, abs(height), decode, "bmp", decoder_bytes=pillow.DECODER_BYTES)
+    (bits,) = struct.unpack_from("<H", data, 24 if header == OS2_HEADER else 28)
+    channels = 4 if bits in (16, 32) else 3
+    return Header(
+        width, abs(height), decode, "bmp", channels=channels, decoder_bytes=pillow.STILL_BYTES
+    )
+
+
+def _with_color_space(image: Image, data: bytes, header: int) -> Image:
+    if header < V4_HEADER:
+        return image
+    kind, *corners = struct.unpack_from("<4s9i", data, 70)
+    if kind == EMBEDDED and header >= V5_HEADER:
+        start, length = struct.unpack_from("<II", data, 126)
+        profile = data[14 + start : 14 + start + length]
+        image = replace(image, profile=profile if 0 < length == len(profile) else None)
+    unusual = kind in (EMBEDDED, LINKED)
+    if kind == CALIBRATED and any(corners):  # Most writers leave the primaries empty.
+        xyz = np.reshape(corners, (3, 3))
+        xy = xyz[:, :2] / np.maximum(xyz.sum(axis=1, keepdims=True), 1)
+        unusual = not color_spaces.has_srgb_primaries(xy.ravel().tolist())
+    return color_spaces.noting(image, unusual)
 
 
 def _decode_bit_fields(data: bytes, width: int, height: int) -> Image:
@@ -58,8 +81,10 @@ def _decode_bit_fields(data: bytes, width: int, height: int) -> Image:
 
 
 def encode(image: Image, quality: int) -> bytes:
+    import PIL.Image  # It is slow to import.
+
     frame, dots = image.pixels[0], image.resolution
-    dpi = (dots.x, dots.y) if dots and dots.per_inch and max(dots) < 1e7 else (0, 0)
+    dpi = (dots.x, dots.y) if dots and max(dots) < 1e7 else (0, 0)
     if frame.shape[2] % 2:
         out = io.BytesIO()
         PIL.Image.fromarray(frame[..., 0] if frame.shape[2] == 1 else frame).save(
@@ -76,4 +101,12 @@ def encode(image: Image, quality: int) -> bytes:
 READER = Reader(
     "bmp", "BMP", rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0", without_frames(inspect)
 )
-WRITER = Writer("bmp", "image/bmp", ("bmp",), encode, encoder_bytes=8, largest_profile=0)
+WRITER = Writer(
+    "bmp",
+    "image/bmp",
+    ("bmp",),
+    encode,
+    encoder_bytes=8,
+    largest_profile=0,
+    holds_dpi=lambda dpi: 1 <= dpi < 1e7,
+)

@@ -4,6 +4,7 @@ import struct
 from collections.abc import Iterator
 from dataclasses import replace
 
+from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
 from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError
@@ -12,9 +13,12 @@ from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader
 
 IMAGE, EXTENSION, TRAILER = b",", b"!", b";"
+FRAME_CONTROL = b"!\xf9"
+UNFINISHED = ResultWarning("suspect_data", "the GIF lacks its end mark, so frames may be missing")
 
 
 def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
+    ended = not data.endswith(b"\0") or data.rstrip(b"\0").endswith(b"\0" + TRAILER)
     corners = limits.listed(_frame_corners(data))
     if not corners:
         raise DamageError("it has no frame")
@@ -26,7 +30,9 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         # GIF counts the repeats after the first run, and without that count it runs once.
         repeats = opened.info.get("loop")
         plays = 1 if repeats is None else repeats and repeats + 1
-        return replace(pillow.decode(opened, frames), plays=plays)
+        animated = repeats is not None or len(corners) > 1
+        warnings = (UNFINISHED,) * (animated and not ended)
+        return replace(pillow.decode(opened, frames), plays=plays, warnings=warnings)
 
     return Header(
         width,
@@ -41,12 +47,15 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
 def _frame_corners(data: bytes) -> Iterator[tuple[int, int]]:
     """Each frame's lower right corner. Pillow takes a cut file for a shorter animation."""
     at = 13 + _palette_length(*struct.unpack_from("B", data, 10))
-    while (kind := data[at : at + 1]) != TRAILER:
+    whole = False  # No frame has been announced or begun that is not there.
+    while (kind := data[at : at + 1]) != TRAILER and not (whole and at == len(data)):
         if kind == IMAGE:
+            whole = True
             left, top, width, height, flags = struct.unpack_from("<4HB", data, at + 1)
             yield left + width, top + height
             at = _after_sub_blocks(data, at + 11 + _palette_length(flags))
         elif kind == EXTENSION:
+            whole &= not data.startswith(FRAME_CONTROL, at)
             at = _after_sub_blocks(data, at + 2)
         elif kind == b"\0":  # Some encoders pad between blocks.
             at += 1

@@ -10,11 +10,10 @@ from dataclasses import replace
 
 import imagecodecs
 import numpy as np
-import pillow_heif
 
-from histeq.core.errors import ResultWarning
+from histeq.core.errors import RefusalError
 from histeq.core.image import Image
-from histeq.formats.common import pillow
+from histeq.formats.common import color_spaces, pillow
 from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import (
     ORIENTATION_TAG,
@@ -27,13 +26,16 @@ from histeq.formats.common.header import Header, pages_dropped, single_frame, un
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader, without_frames
 
-# ITU-T H.273 primaries that pass for sRGB: BT.709, unspecified, and the two of BT.601.
-ORDINARY_PRIMARIES = (1, 2, 5, 6)
 _AV1_CONFIGURATION = re.compile(rb"av1C..(.)", re.DOTALL)
-_PRIMARIES = re.compile(rb"colrnclx(..)", re.DOTALL)
+_CODE_POINTS = re.compile(rb"colrnclx(..)(..)", re.DOTALL)
 
 
 def inspect_heic(data: bytes) -> Header:
+    try:
+        import pillow_heif  # It is slow to import, and may be left out for its licence.
+    except ImportError:
+        detail = "HEIC is not read here, since pillow-heif is not installed; send JPEG or PNG"
+        raise RefusalError("unsupported_format", detail) from None
     meta = read_boxes(data)[b"meta"]
     file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
     bands, bits = file.mode.partition(";")[0], file.info["bit_depth"]
@@ -88,19 +90,15 @@ def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Header:
         "png" if opened.has_transparency_data or len(frames) > 1 else "jpeg",
         frames=len(frames),
         passed_frames=frames.start,
+        channels=3 + opened.has_transparency_data,
         dtype=unsigned(bits),
         decoder_bytes=2 * pillow.DECODER_BYTES,
     )
 
 
 def _noting_color_space(image: Image, meta: memoryview) -> Image:
-    found = _PRIMARIES.search(meta)
-    if image.profile or not found or int.from_bytes(found[1]) in ORDINARY_PRIMARIES:
-        return image
-    warning = ResultWarning(
-        "profile_dropped", "the file's wide-gamut or HDR colour space is not kept"
-    )
-    return replace(image, warnings=(*image.warnings, warning))
+    stated = (map(int.from_bytes, codes) for codes in _CODE_POINTS.findall(meta))
+    return color_spaces.noting(image, not all(color_spaces.is_ordinary(*each) for each in stated))
 
 
 AVIF_READER = Reader("avif", "AVIF", rb"....ftyp(?:....){0,8}?avi[fs]", inspect_avif)

@@ -42,7 +42,8 @@ def inspect(data: bytes) -> Header:
         if highest < 255:
             samples = rescaled(samples, highest, np.uint8)
         warnings = (pages_dropped("further images"),) * more + (UNFINISHED,) * unfinished
-        return Image(samples.reshape(1, height, width, channels), warnings=warnings)
+        bits = highest.bit_length() if 255 < highest < 2**15 else None
+        return Image(samples.reshape(1, height, width, channels), bits=bits, warnings=warnings)
 
     scratch = 16 * channels if kind <= 3 else 0
     return Header(width, height, decode, channels=channels, dtype=dtype, decoder_bytes=scratch)

@@ -5,8 +5,6 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import PIL.Image
-
 from histeq.core.image import Extras, Image
 from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError
@@ -16,6 +14,9 @@ from histeq.formats.common.reader import Reader
 from histeq.formats.common.writer import Writer
 
 FRAME_HEADER = 16
+CODINGS = (b"VP8 ", b"VP8L")
+IS_ANIMATED, HAS_ALPHA, HAS_PROFILE = 0x02, 0x10, 0x20  # The flags of VP8X.
+REPLACES = b"\2"  # A frame's flags: it is not blended with the one before.
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     end = 8 + struct.unpack_from("<I", data, 4)[0]
     if len(data) < end:
         raise DamageError(CUT_SHORT)
-    codings = limits.listed(kind for kind in _chunks(data, end) if kind in (b"VP8 ", b"VP8L"))
+    codings = limits.listed(kind for kind, _ in _chunks(data, end) if kind in CODINGS)
     if not codings:
         raise DamageError("it has no frame")
     frames = frame_range(frame, len(codings))
@@ -42,6 +43,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         "webp",
         frames=len(frames),
         passed_frames=frames.start,
+        channels=3 if data[12:16] == b"VP8 " else 4,
         decoder_bytes=pillow.DECODER_BYTES + 8,
     )
 
@@ -57,16 +59,44 @@ def size(data: bytes) -> tuple[int, int]:
     return width & 0x3FFF, height & 0x3FFF
 
 
-def _chunks(data: bytes, end: int) -> Iterator[bytes]:
-    """The kinds of all chunks, those inside an animation's frames included."""
+def _chunks(data: bytes, end: int) -> Iterator[tuple[bytes, slice]]:
+    """The kind and the whole extent of each chunk, those inside an animation's frames included."""
     at = 12
     while at + 8 <= end:
         kind, length = struct.unpack_from("<4sI", data, at)
-        yield kind
+        yield kind, slice(at, at + 8 + length + length % 2)
         at += 8 + (FRAME_HEADER if kind == b"ANMF" else length + length % 2)
 
 
 def encode(image: Image, quality: int) -> bytes:
+    data = _encode(image, quality)
+    if sum(kind in CODINGS for kind, _ in _chunks(data, len(data))) == len(image.pixels):
+        return data
+    return _frame_by_frame(image, quality)
+
+
+def _frame_by_frame(image: Image, quality: int) -> bytes:
+    """libwebp joins neighbours that look alike, and a stack would lose its count of frames."""
+    size = b"".join((side - 1).to_bytes(3, "little") for side in image.pixels.shape[2:0:-1])
+    flags = IS_ANIMATED | HAS_ALPHA * image.has_alpha | HAS_PROFILE * bool(image.profile)
+    parts = [b"WEBP", _chunk(b"VP8X", flags.to_bytes(4, "little") + size)]
+    parts += [_chunk(b"ICCP", image.profile)] if image.profile else []
+    parts.append(_chunk(b"ANIM", struct.pack("<4xH", min(image.plays, 0xFFFF))))
+    for frame, duration in zip(image.pixels, image.durations, strict=True):
+        still = _encode(Image(frame[None], extras=image.extras), quality)
+        coded = b"".join(still[at] for kind, at in _chunks(still, len(still)) if kind != b"VP8X")
+        time = min(round(duration), 0xFFFFFF).to_bytes(3, "little")
+        parts.append(_chunk(b"ANMF", bytes(6) + size + time + REPLACES + coded))
+    return _chunk(b"RIFF", b"".join(parts))
+
+
+def _chunk(kind: bytes, content: bytes) -> bytes:
+    return struct.pack("<4sI", kind, len(content)) + content + bytes(len(content) % 2)
+
+
+def _encode(image: Image, quality: int) -> bytes:
+    import PIL.Image  # It is slow to import.
+
     first, *others = (
         PIL.Image.fromarray(frame[..., 0] if frame.shape[2] == 1 else frame)
         for frame in image.pixels
@@ -97,6 +127,7 @@ WRITER = Writer(
     encoder_bytes=40,
     longest_side=16383,
     gray=False,
+    holds_dpi=lambda dpi: False,
     frames=True,
     timing=True,
     extras=WebpExtras,

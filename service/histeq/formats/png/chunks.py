@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from isal import isal_zlib
 
+from histeq.core.errors import ResultWarning
 from histeq.core.image import Extras
+from histeq.formats.common import color_spaces
 from histeq.formats.common.damage import CUT_SHORT, DamageError
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -21,6 +23,23 @@ Bytes = bytes | bytearray | memoryview
 @dataclass(frozen=True)
 class PngExtras(Extras):
     color_chunks: tuple[tuple[bytes, bytes], ...]
+
+    def losses(self) -> list[ResultWarning]:
+        return [] if _is_srgb(dict(self.color_chunks)) else [color_spaces.DROPPED]
+
+
+def _is_srgb(chunks: dict[bytes, bytes]) -> bool:
+    """Or near enough. The chunks are asked in the order in which they overrule each other."""
+    if len(points := chunks.get(b"cICP", b"")) == 4:
+        return color_spaces.is_ordinary(points[0], points[1]) and bool(points[3])
+    if b"sRGB" in chunks:
+        return True
+    if len(corners := chunks.get(b"cHRM", b"")) == 32:
+        primaries = [each / 1e5 for each in struct.unpack(">8x6I", corners)]
+        if not color_spaces.has_srgb_primaries(primaries):
+            return False
+    gamma = int.from_bytes(chunks.get(b"gAMA", b"")[:4]) / 1e5
+    return not gamma or abs(gamma - 1 / 2.2) < 0.01
 
 
 class Header(NamedTuple):
