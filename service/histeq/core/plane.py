@@ -9,7 +9,7 @@ import numpy as np
 from histeq.core.arrays import Array, blocks
 from histeq.core.domain import Domain, Levels
 from histeq.core.histogram import Histogram, SortedHistogram
-from histeq.core.loops import look_up
+from histeq.core.loops import count, look_up
 from histeq.core.selection import Selection
 
 
@@ -34,12 +34,16 @@ class Plane:
 
     @cached_property
     def histogram(self) -> Histogram:
-        domain, bands = self.domain, list(zip(self.samples.T, self.selections, strict=True))
+        domain, everything = self.domain, all(each.is_everything for each in self.selections)
         if isinstance(domain, Levels):
-            counts = [selection.count(band, domain.scale.levels) for band, selection in bands]
+            levels = domain.scale.levels
+            if everything and self.samples.flags.c_contiguous:  # One pass serves all bands.
+                return Histogram(domain.values, count(self.samples.reshape(-1), levels), domain)
+            bands = zip(self.samples.T, self.selections, strict=True)
+            counts = [selection.count(band, levels) for band, selection in bands]
             return Histogram(domain.values, np.sum(counts, axis=0), domain)
         mask = None
-        if not all(selection.is_everything for selection in self.selections):
+        if not everything:
             mask = np.ones(self.samples.shape, bool)
             for column, selection in zip(mask.T, self.selections, strict=True):
                 column[:] = True if selection.flat is None else selection.flat
@@ -62,8 +66,8 @@ class Plane:
 
     def frames(self) -> Iterator["Plane"]:
         """Each frame as a plane of its own."""
-        count, height, width = self.shape
-        for frame in blocks(count * height * width, height * width):
+        frames, height, width = self.shape
+        for frame in blocks(frames * height * width, height * width):
             selections = tuple(
                 Selection(
                     (1, height, width), each.region, None if each.mask is None else each.mask[frame]

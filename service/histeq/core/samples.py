@@ -133,10 +133,10 @@ def _counted(
 
 
 def _extremes(image: Image, holes: Holes) -> list[float]:
-    """The lowest and the highest sample of each part that has data."""
+    """The lowest and the highest sample of each band that has data."""
     found = []
-    for part in holes.parts:
-        samples, data = image.bands[:, part], holes.data(part)
+    for band in each_band(slice(0, image.band_count)):
+        samples, data = image.bands[:, band.start], holes.data(band)
         if (samples := samples if data is None else samples[data]).size:
             found += [samples.min().item(), samples.max().item()]
     return found

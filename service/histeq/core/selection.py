@@ -82,9 +82,10 @@ class Selection:
 
     def restore(self, out: Array, original: Array) -> None:
         """Copy the pixels that are not selected from `original` to `out`, both (pixels, bands)."""
-        if self.mask is not None:
-            loops.restore(out, original, self.mask)
-        if self.region:
+        by_slices = self.mask is None and out.flags.c_contiguous
+        if not by_slices and self.flat is not None:
+            loops.restore(out, original, self.flat)
+        elif self.region:
             new, old = (each.reshape(*self.shape, -1) for each in (out, original))
             rows, columns = self.region.rows, self.region.columns
             for outside in (
