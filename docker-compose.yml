@@ -4,13 +4,13 @@ services:
     image: histeq
     command: [histeq, serve, --host, 0.0.0.0, --workers, "2"]
     ports: ["127.0.0.1:8000:8000"]
+    env_file:
+      - {path: .env, required: false}
     environment:
-      HISTEQ_MAX_MEMORY_BYTES: 2GiB
       # Taken from the shell or from .env, where they are set.
       HISTEQ_API_KEYS: ${HISTEQ_API_KEYS:-}
       HISTEQ_CORS_ORIGINS: ${HISTEQ_CORS_ORIGINS:-}
-    # Two workers need at most 5.5 GiB with these settings: see docs/deployment.md.
-    mem_limit: 6g
+    mem_limit: 6g  # The budgets follow it.
     stop_grace_period: 30s
     restart: unless-stopped
     read_only: true

@@ -6,13 +6,14 @@ services:
     build: ..
     image: histeq
     command: [histeq, serve, --host, 0.0.0.0, --workers, "1"]
-    environment:
-      HISTEQ_MAX_MEMORY_BYTES: 2GiB
-      HISTEQ_API_KEYS: ${HISTEQ_API_KEYS:-}
-      HISTEQ_CORS_ORIGINS: ${HISTEQ_CORS_ORIGINS:-}
+    # Compose looks for .env beside this file, so the top-level one is named here. No setting may
+    # stand under `environment`, which would override it even where the shell has no value.
+    env_file:
+      - shell.env
+      - {path: ../.env, required: false}
     deploy:
       replicas: ${REPLICAS:-2}
-    mem_limit: 3g
+    mem_limit: 3g  # The budgets follow it.
     stop_grace_period: 30s
     restart: unless-stopped
     read_only: true

@@ -22,13 +22,12 @@ spec:
           ports:
             - {name: http, containerPort: 8000}
           env:
-            - {name: HISTEQ_MAX_MEMORY_BYTES, value: 2GiB}
             - name: HISTEQ_API_KEYS
               valueFrom:
                 secretKeyRef: {name: histeq, key: api-keys, optional: true}
           resources:
             requests: {cpu: "1", memory: 3Gi}
-            limits: {cpu: "2", memory: 3Gi}
+            limits: {cpu: "2", memory: 3Gi}  # The budgets follow it.
           startupProbe:
             httpGet: {path: /healthz, port: http}
             periodSeconds: 1

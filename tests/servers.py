@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -9,9 +10,13 @@ import sys
 import tempfile
 import threading
 import time
+from pathlib import Path
 
 import httpx
 import psutil
+
+ROOT = Path(__file__).parents[1]
+MOUNT = "/tools/histeq"  # Where tests/api/host.py has it.
 
 
 def free_port():
@@ -95,6 +100,12 @@ class Server:
     def memory(self):
         return sum(worker.memory_info().rss for worker in self.workers())
 
+    def peak_memory(self):
+        """The highest resident memory of each process, summed: no less than their peak together."""
+        first = psutil.Process(self.process.pid)
+        files = [Path(f"/proc/{each.pid}/status") for each in (first, *first.children())]
+        return sum(int(file.read_text().split("VmHWM:")[1].split()[0]) << 10 for file in files)
+
     @contextlib.contextmanager
     def watching_memory(self):
         """Gives a list that fills with the workers' resident memory, a sample a millisecond."""
@@ -115,7 +126,47 @@ class Server:
 
 def histeq(workers=1, **settings):
     """`histeq serve`, with settings such as max_queue=2. A numerical warning is a 500 here."""
+    return _serving(["-m", "histeq", "serve", f"--workers={workers}"], settings, workers)
+
+
+def histeq_within(memory_limit, folder):
+    """`histeq serve` with no setting, which reads this cgroup limit from files in `folder`."""
+    root = cgroup_files(folder, {"memory.max": str(memory_limit)})
+    code = (
+        "import functools, pathlib; from histeq import machine; from histeq.cli.main import main; "
+        f"machine.usable_memory = functools.partial(machine.usable_memory, pathlib.Path('{root}'))"
+    )
+    return _serving(["-c", f"{code}; main()", "serve"], {})
+
+
+def uvicorn(application, **settings):
+    return _serving(["-m", "uvicorn", application, f"--app-dir={ROOT}"], settings)
+
+
+def mounted(**settings):
+    return uvicorn("tests.api.host:app", **settings)
+
+
+def nginx(folder, *replicas, prefix=""):
+    """The shipped configuration, with only its addresses, its folder and its prefix changed."""
+    from tests.support import program  # It needs pytest, which the benchmarks do not.
+
+    port, text = free_port(), (ROOT / "deploy/nginx.conf").read_text()
+    [line] = re.findall(r"server histeq:8000.*", text)
+    lines = (line.replace("histeq:8000", f"127.0.0.1:{each.port}") for each in replicas)
+    text = text.replace(line, "\n".join(lines)).replace("listen 8080", f"listen 127.0.0.1:{port}")
+    if prefix:
+        text = text.replace("location / ", f"location {prefix}/ ").replace(
+            "replicas;", "replicas/;"
+        )
+    (folder / "nginx.conf").write_text(text.replace("/tmp/", f"{folder}/"))
+    user = "user root;" if os.geteuid() == 0 else ""  # Its workers must get into the folder.
+    command = [program("nginx", "/usr/sbin/nginx"), "-e", "stderr", "-g", f"daemon off; {user}"]
+    return Server([*command, "-c", folder / "nginx.conf"], port)
+
+
+def _serving(arguments, settings, workers=1):
     port = free_port()
-    command = [sys.executable, "-m", "histeq", "serve", f"--port={port}", f"--workers={workers}"]
     environment = {f"HISTEQ_{name.upper()}": str(value) for name, value in settings.items()}
-    return Server(command, port, environment | {"PYTHONWARNINGS": "error::RuntimeWarning"}, workers)
+    environment["PYTHONWARNINGS"] = "error::RuntimeWarning"
+    return Server([sys.executable, *arguments, f"--port={port}"], port, environment, workers)

@@ -25,11 +25,14 @@ def test_values_as_operators_write_them():
             "HISTEQ_MAX_PIXELS": "1_000",
             "HISTEQ_API_KEYS": "a, b,",
             "HISTEQ_CORS_ORIGINS": "https://a.example/",
+            "HISTEQ_ROOT_PATH": "tools/histeq/",
+            "HISTEQ_FORMATS": "PNG, jpg",
         }
     )
     assert (settings.max_body_bytes, settings.max_matrix_bytes) == (2 * 2**20, 5000)
     assert (settings.max_pixels, settings.api_keys) == (1000, ("a", "b"))
     assert settings.cors_origins == ("https://a.example",)
+    assert (settings.root_path, settings.formats) == ("/tools/histeq", ("png", "jpeg"))
 
 
 @pytest.mark.parametrize(
@@ -40,6 +43,10 @@ def test_values_as_operators_write_them():
         "MAX_QUEUE=-1",
         "MAX_SIDE=2000000",
         "API_KEYS=,",
+        "FORMATS=,",
+        "FORMATS=png,pdf",
+        "ROOT_PATH=https://a.example/histeq",
+        "ROOT_PATH=/a/../b",
         "CORS_ORIGINS=a.example",
     ],
 )

@@ -17,10 +17,10 @@ def usable_cpus(root: Path = Path("/")) -> int:
 
 def usable_memory(root: Path = Path("/")) -> int:
     """The machine's bytes of memory, or the tightest cgroup limit if that is less."""
-    return min([_physical_memory(), *_memory_limits(root)])
+    return min([physical_memory(), *_memory_limits(root)])
 
 
-def _physical_memory() -> int:
+def physical_memory() -> int:
     if not hasattr(os, "sysconf"):
         return ASSUMED_MEMORY
     return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

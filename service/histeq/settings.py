@@ -9,6 +9,14 @@ from histeq.formats.common.limits import LONGEST_SIDE, Limits
 
 MIB = 1 << 20
 _UNITS = {"": 1, "kb": 10**3, "mb": 10**6, "gb": 10**9, "kib": 1 << 10, "mib": MIB, "gib": 1 << 30}
+_FORMAT_SPELLINGS = {
+    "jpg": "jpeg",
+    "tif": "tiff",
+    "dcm": "dicom",
+    "heif": "heic",
+    "jp2": "jpeg2000",
+    "json": "matrix",
+}
 
 
 class SettingError(ValueError):
@@ -20,20 +28,27 @@ class Settings(Limits):
     """Each field is set by its name in capitals behind `HISTEQ_`."""
 
     max_body_bytes: int = 256 * MIB
+    extra_upload_bytes: int = 256 * MIB
     max_memory_bytes: int = 4096 * MIB
     max_queue: int = 64
     stall_seconds: int = 15
     grace_seconds: int = 25
     api_keys: tuple[str, ...] = field(default=(), repr=False)
     cors_origins: tuple[str, ...] = ()
+    root_path: str = ""
 
     @property
     def upload_bytes(self) -> int:
         """How much a worker holds of all uploads together."""
-        return self.max_body_bytes + 256 * MIB
+        return self.max_body_bytes + self.extra_upload_bytes
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> Self:
+        return cls(**cls.given(environment))
+
+    @classmethod
+    def given(cls, environment: Mapping[str, str]) -> dict[str, Any]:
+        """The fields that `environment` sets."""
         values = {}
         for each in fields(cls):
             variable = f"HISTEQ_{each.name.upper()}"
@@ -43,7 +58,7 @@ class Settings(Limits):
                     values[each.name] = _READERS.get(each.name, usual)(text)
                 except ValueError as error:
                     raise SettingError(f"{variable} must be {error}") from None
-        return cls(**values)
+        return values
 
 
 def _count(text: str, least: int = 1, most: int = 10**15) -> int:
@@ -77,6 +92,22 @@ def _origins(text: str) -> tuple[str, ...]:
     return origins
 
 
+def _root_path(text: str) -> str:
+    segments = [each for each in text.split("/") if each]
+    if not all(re.fullmatch(r"(?!\.+\Z)[\w.~@+-]+", each, re.ASCII) for each in segments):
+        raise ValueError(f"a path such as /histeq, without scheme or host, not {text!r}")
+    return "".join(f"/{each}" for each in segments)
+
+
+def _formats(text: str) -> tuple[str, ...]:
+    from histeq.formats.registry import FORMAT_NAMES  # It loads every codec.
+
+    names = tuple(_FORMAT_SPELLINGS.get(name, name) for name in _listed(text.lower()))
+    if not names or not {*names} <= {*FORMAT_NAMES}:
+        raise ValueError(f"comma-separated names out of {', '.join(FORMAT_NAMES)}, not {text!r}")
+    return names
+
+
 _READERS: dict[str, Callable[[str], Any]] = {
     "max_queue": lambda text: _count(text, least=0),
     "max_side": lambda text: _count(text, most=LONGEST_SIDE),
@@ -84,4 +115,6 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "grace_seconds": lambda text: _count(text, most=86400),
     "api_keys": _keys,
     "cors_origins": _origins,
+    "root_path": _root_path,
+    "formats": _formats,
 }

@@ -100,6 +100,19 @@ def test_a_job_larger_than_the_memory_budget():
         ok(server.client.post(IMAGE, content=SMALL))
 
 
+def test_only_the_allowed_formats_are_read():
+    bmp = saved(noise((8, 8)), "BMP")
+    with histeq(formats="png,jpeg") as server:
+        ok(server.client.post(IMAGE + "?format=bmp", content=SMALL))
+        for form in (
+            {"content": bmp},
+            {"content": bmp[:20]},  # Its decoder would call it damaged.
+            {"files": {"file": SMALL, "mask": bmp}},
+            {"json": [[1, 2]]},
+        ):
+            refused(server.client.post(IMAGE, **form), 415, "unsupported_format", "HISTEQ_FORMATS")
+
+
 @pytest.mark.parametrize("offered", ["", "Bearer", "Bearer secon", "Basic second", b"Bearer \xe9"])
 def test_keys_guard_the_api_and_the_metrics(strict, offered):
     headers = {"authorization": offered}

@@ -1,8 +1,12 @@
 """Swagger UI, in Chromium."""
 
+import json
+
 import pytest
 from playwright.sync_api import expect
 
+from histeq.api.openapi import EXAMPLE
+from tests.servers import MOUNT, histeq, mounted, nginx
 from tests.support import noise, saved
 
 SMALL = saved(noise((20, 30)))
@@ -70,6 +74,74 @@ def test_an_option_and_an_error(page):
     expect(execute(block)).to_contain_text('"method": "clahe"')
     block.locator("[data-param-name=region] input").fill("0,0,99,99")
     expect(execute(block, "422")).to_contain_text("reaches outside the image")
+
+
+def test_only_what_was_set_is_sent(page):
+    block = try_out(page, "equalize", SMALL)
+    with page.expect_request("**/v1/equalize*") as sent:
+        execute(block)
+    assert "?" not in sent.value.url
+    assert block.locator(".curl").inner_text().count("-F ") == 1
+
+
+def test_the_manuals_3_bit_exercise(page):
+    block = try_out(page, "equalize", body_type="application/json")
+    matrix = {"pixels": [[0, 1, 1, 2], [1, 2, 2, 3]], "levels": 8, "formula": "cdf"}
+    block.locator("textarea").fill(json.dumps(matrix))
+    expect(execute(block)).to_contain_text("[1, 4, 4, 6], [4, 6, 6, 7]")
+
+
+def test_the_file_picker_and_execute_are_on_one_screen(page):
+    block = try_out(page, "equalize")
+    block.evaluate("block => block.scrollIntoView()")
+    expect(block.locator("input[type=file]").first).to_be_in_viewport()
+    expect(block.get_by_role("button", name="Execute")).to_be_in_viewport()
+
+
+def test_the_example_and_its_result_read_as_eight_rows(page):
+    def rows_after_pixels(text):
+        assert text.splitlines()[1].strip() == '"pixels": ['
+        return [json.loads(line.rstrip(",")) for line in text.splitlines()[2:10]]
+
+    block = try_out(page, "equalize", body_type="application/json")
+    assert rows_after_pixels(block.locator("textarea").input_value()) == EXAMPLE
+    shown = execute(block).locator("pre").first
+    expect(shown).to_be_in_viewport(ratio=0.5)
+    assert rows_after_pixels(shown.inner_text())[0] == [0, 12, 53, 93, 146, 53, 73, 166]
+    assert len(shown.inner_text().splitlines()) < 100
+
+
+def check_both_pages(page, url):
+    page.goto(f"{url}/docs")
+    expect(execute(try_out(page, "histogram", SMALL))).to_contain_text('"width": 30')
+    link = page.get_by_role("link", name="page to try it on")
+    assert link.evaluate("link => link.href") == f"{url}/"
+    page.goto(f"{url}/")
+    with page.expect_response(f"{url}/v1/equalize*") as reply:
+        page.locator("input[type=file]").first.set_input_files(upload(SMALL))
+    assert reply.value.status == 200
+
+
+@pytest.mark.parametrize("root_path", ["/histeq", ""])
+def test_behind_a_proxy_with_a_prefix(page, tmp_path, root_path):
+    with histeq(root_path=root_path) as server, nginx(tmp_path, server, prefix="/histeq") as proxy:
+        check_both_pages(page, f"{proxy.url}/histeq")
+
+
+def test_mounted_in_another_application(page):
+    with mounted() as server:
+        check_both_pages(page, server.url + MOUNT)
+
+
+def test_another_origin_reads_the_proxys_own_503(browser, server, tmp_path):
+    call = """async (url) => {
+        const reply = await fetch(url, { method: "POST", headers: { Authorization: "Bearer a" } });
+        return [(await reply.json()).code, reply.headers.get("Retry-After")];
+    }"""
+    with histeq() as replica, nginx(tmp_path, replica) as proxy, browser.new_page() as page:
+        replica.kill()
+        page.goto(f"{server.url}/healthz")
+        assert page.evaluate(call, f"{proxy.url}/v1/equalize") == ["busy", "5"]
 
 
 def test_megabytes_of_base64_are_not_laid_out(page):

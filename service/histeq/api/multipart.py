@@ -7,6 +7,7 @@ from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
+from histeq.api.filenames import read_filename
 from histeq.core.errors import RefusalError
 
 MOST_PARTS = 64
@@ -50,36 +51,36 @@ def parse_parts(chunks: list[bytes], content_type: str) -> list[Part]:
     return collector.parts
 
 
+def check_part_count(count: int) -> None:
+    if count > MOST_PARTS:
+        detail = f"the form has more than the limit of {MOST_PARTS} parts; send one image"
+        raise RefusalError("too_many_parts", detail)
+
+
 class _Collector:
     def __init__(self) -> None:
         self.parts: list[Part] = []
         self.pieces: list[memoryview] = []
         self.header, self.value = bytearray(), bytearray()
-        self.disposition: dict[bytes, bytes] = {}
+        self.disposition = b""
         self.complete = False
 
     def end_header(self) -> None:
         if self.header.lower() == b"content-disposition":
-            self.disposition = parse_options_header(bytes(self.value))[1]
+            self.disposition = bytes(self.value)
         self.header.clear()
         self.value.clear()
 
     def end_part(self) -> None:
-        if len(self.parts) == MOST_PARTS:
-            detail = f"the form has more than the limit of {MOST_PARTS} parts; send one image"
-            raise RefusalError("too_many_parts", detail)
-        if b"name" not in self.disposition:
+        check_part_count(len(self.parts) + 1)
+        parameters = parse_options_header(self.disposition)[1]
+        if b"name" not in parameters:
             raise _broken("a part has no name in its Content-Disposition")
-        name, filename = self.disposition[b"name"], self.disposition.get(b"filename")
-        self.parts.append(
-            Part(
-                name.decode(errors="replace"),
-                None if filename is None else filename.decode(errors="replace"),
-                b"".join(self.pieces),
-            )
-        )
+        name = parameters[b"name"].decode(errors="replace")
+        filename = read_filename(self.disposition, parameters.get(b"filename"))
+        self.parts.append(Part(name, filename, b"".join(self.pieces)))
         self.pieces.clear()
-        self.disposition = {}
+        self.disposition = b""
 
     def end(self) -> None:
         self.complete = True

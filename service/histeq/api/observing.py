@@ -3,15 +3,15 @@
 import json
 import re
 import secrets
-import sys
 import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from histeq.api import metrics
+from histeq.api import logs, metrics
 from histeq.jobs.output import Stopwatch
 
 CLIENT_LEFT = 499  # nginx's status for it.
@@ -65,7 +65,8 @@ class Observing:
 
 
 def _record(scope: Scope, trace: Trace, seconds: float) -> None:
-    route = getattr(scope.get("route"), "path", "other")  # Never the path: it has no bound.
+    found = scope.get("route")  # Never the path, which has no bound, nor a host's mount.
+    route = found.path if isinstance(found, Route) else "other"
     metrics.REQUESTS.labels(route, trace.status).inc()
     metrics.LATENCY.labels(route).observe(seconds)
     metrics.MEGAPIXELS.inc(trace.megapixels)
@@ -79,5 +80,4 @@ def _record(scope: Scope, trace: Trace, seconds: float) -> None:
         "ms": round(1000 * seconds, 1),
         "megapixels": trace.megapixels,
     }
-    sys.stdout.write(json.dumps(line) + "\n")  # One write, so that workers' lines do not mix.
-    sys.stdout.flush()
+    logs.REQUESTS.info(json.dumps(line))

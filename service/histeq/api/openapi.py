@@ -11,7 +11,8 @@ DESCRIPTION = """
 Send an image file or a JSON matrix, and get it back equalized, with its histogram and CDF.
 The path chooses the reply, and every kind of input works on every route.
 
-Reads PNG, JPEG, TIFF, WebP, GIF, BMP, AVIF, HEIC, JPEG 2000, PBM/PGM/PPM and DICOM.
+Reads PNG, JPEG, TIFF, WebP, GIF, BMP, AVIF, HEIC, JPEG 2000, PBM/PGM/PPM, DICOM,
+NumPy's NPY, and tables of numbers in text, such as CSV. A body may be compressed with gzip.
 There is also a [page to try it on](./).
 """
 
@@ -32,7 +33,20 @@ _PIXEL = {"type": "array", "items": {"type": "number"}, "minItems": 1, "maxItems
 _ROW = {"type": "array", "items": {"anyOf": [{"type": "number"}, _PIXEL]}, "minItems": 1}
 _MATRIX = {"type": "array", "items": _ROW, "minItems": 1}
 _MASK = "Selects the pixels where it is not zero. It has the image's size."
-_REFERENCE = "For `method=match`: the image whose histogram is copied."
+_HISTOGRAM = {
+    "type": "object",
+    "description": 'A reply of `/v1/histogram` as it came, or `{"histogram": [counts]}`.',
+    "additionalProperties": True,
+}
+_IMAGE_OR_HISTOGRAMS = [
+    _MATRIX,
+    {"type": "string"},
+    _HISTOGRAM,
+    {"type": "array", "items": _HISTOGRAM, "minItems": 1},
+]
+_OR_HISTOGRAMS = "An image, a histogram in JSON, or a list of histograms to add up."
+_REFERENCE = f"For `method=match`: what the result is made to look like. {_OR_HISTOGRAMS}"
+_BASIS = f"Makes the table in place of the image, so that many get one mapping. {_OR_HISTOGRAMS}"
 # An empty requirement makes the key optional.
 KEYED: dict[str, Any] = {"security": [{"bearer": []}, {}]}
 
@@ -42,9 +56,10 @@ _SCHEMAS = {
         "description": "The options work as further fields.",
         "required": ["file"],
         "properties": {
-            "file": _FILE | {"description": "The image, or a JSON file."},
+            "file": _FILE | {"description": "The image, a table of numbers, or a JSON file."},
             "mask": _FILE | {"description": _MASK},
             "reference": _FILE | {"description": _REFERENCE},
+            "basis": _FILE | {"description": _BASIS},
         },
     },
     "JsonInput": {
@@ -56,7 +71,8 @@ _SCHEMAS = {
             | {"description": "Rows of numbers, or of [v], [v,a], [r,g,b] or [r,g,b,a]."},
             "image": {"type": "string", "description": "A file in base64, or a data URL."},
             "mask": {"anyOf": [_MATRIX, {"type": "string"}], "description": _MASK},
-            "reference": {"anyOf": [_MATRIX, {"type": "string"}], "description": _REFERENCE},
+            "reference": {"anyOf": _IMAGE_OR_HISTOGRAMS, "description": _REFERENCE},
+            "basis": {"anyOf": _IMAGE_OR_HISTOGRAMS, "description": _BASIS},
         },
     },
     "Problem": schemas.Problem.model_json_schema(),

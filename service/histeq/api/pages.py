@@ -32,7 +32,7 @@ def _content(name: str) -> bytes:
     return FILES[name].read_bytes()
 
 
-@router.get("/static/{name}")
+@router.api_route("/static/{name}", methods=["GET", "HEAD"])
 async def asset(name: str) -> Response:
     if name not in FILES:
         raise HTTPException(404)
@@ -44,6 +44,6 @@ async def page() -> Response:
     return await asset("index.html")
 
 
-@router.get("/docs")
+@router.api_route("/docs", methods=["GET", "HEAD"])
 async def swagger_ui() -> Response:
     return await asset("docs.html")

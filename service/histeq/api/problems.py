@@ -1,22 +1,26 @@
 """Every error as RFC 9457 problem+json."""
 
-import logging
 from collections.abc import Mapping
 
 import orjson
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import Response
+from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from histeq.api.logs import SERVER
 from histeq.api.observing import trace_of
+from histeq.api.prefix import prefix_of
 from histeq.core.errors import RefusalError
 
 MEDIA_TYPE = "application/problem+json"
 
 # Status: its title, and the codes that have it.
 PROBLEMS = {
-    400: ("Bad Request", "invalid_json invalid_multipart invalid_base64 no_image cors_refused"),
+    400: (
+        "Bad Request",
+        "invalid_json invalid_multipart invalid_base64 invalid_gzip no_image cors_refused",
+    ),
     401: ("Unauthorized", "unauthorized"),
     404: ("Not Found", "not_found"),
     405: ("Method Not Allowed", "method_not_allowed"),
@@ -26,7 +30,7 @@ PROBLEMS = {
         "body_too_large matrix_too_large too_many_pixels too_many_frames side_too_long "
         "too_many_parts too_much_memory",
     ),
-    415: ("Unsupported Media Type", "unsupported_format"),
+    415: ("Unsupported Media Type", "unsupported_format unsupported_encoding"),
     422: (
         "Unprocessable Content",
         "damaged_image unsupported_image invalid_matrix sample_out_of_range invalid_option "
@@ -38,9 +42,10 @@ PROBLEMS = {
 }
 STATUSES = {code: status for status, (_, codes) in PROBLEMS.items() for code in codes.split()}
 HEADERS = {
-    401: {"WWW-Authenticate": "Bearer"},
-    408: {"Connection": "close"},
-    503: {"Retry-After": "1"},
+    "unauthorized": {"WWW-Authenticate": "Bearer"},
+    "upload_stalled": {"Connection": "close"},
+    "unsupported_encoding": {"Accept-Encoding": "gzip"},
+    "busy": {"Retry-After": "1"},
 }
 
 
@@ -50,7 +55,7 @@ class Problem(Response):
     def __init__(self, code: str, detail: str, headers: Mapping[str, str] | None = None) -> None:
         status = STATUSES[code]
         body = {"title": PROBLEMS[status][0], "status": status, "code": code, "detail": detail}
-        super().__init__(orjson.dumps(body), status, {**HEADERS.get(status, {}), **(headers or {})})
+        super().__init__(orjson.dumps(body), status, {**HEADERS.get(code, {}), **(headers or {})})
         self.code = code
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -58,11 +63,15 @@ class Problem(Response):
         await super().__call__(scope, receive, send)
 
 
-async def no_such_route(request: Request, error: Exception) -> Problem:
+async def no_such_route(request: Request, error: Exception) -> Response:
+    prefix = prefix_of(request.scope)
     if isinstance(error, HTTPException) and error.status_code == 405:
-        detail = f"this route takes {(error.headers or {}).get('Allow')}; see /docs"
+        detail = f"this route takes {(error.headers or {}).get('Allow')}; see {prefix}/docs"
         return Problem("method_not_allowed", detail, error.headers)
-    return Problem("not_found", "there is no such route; /docs lists them, such as /v1/equalize")
+    if prefix and request.scope["path"] == prefix:  # The page's links need the slash.
+        return RedirectResponse(f"{prefix}/")
+    detail = f"there is no such route; {prefix}/docs lists them, such as {prefix}/v1/equalize"
+    return Problem("not_found", detail)
 
 
 class Problems:
@@ -85,6 +94,6 @@ class Problems:
             problem = Problem("busy", "the server is out of memory; try again or send less")
         except Exception:
             request_id = trace_of(scope).id
-            logging.getLogger("uvicorn.error").exception("request %s failed", request_id)
+            SERVER.exception("request %s failed", request_id)
             problem = Problem("internal_error", f"the fault is ours; report request {request_id}")
         return await problem(scope, receive, send)

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-from histeq.api import metrics, openapi, schemas
+from histeq.api import compression, metrics, openapi, schemas
 from histeq.api.access import check_key
 from histeq.api.admission import Gate, Lease
 from histeq.api.observing import trace_of
@@ -18,7 +18,7 @@ from histeq.jobs import tasks
 from histeq.jobs.options import MEASURING
 
 router = APIRouter()
-IMAGE_TYPES = [each.media_type for each in WRITERS.values() if each.media_type.startswith("image/")]
+FILE_TYPES = [each.media_type for each in WRITERS.values() if each.media_type != "application/json"]
 
 
 async def answer(request: Request, task: tasks.Task, suffix: str | None = None) -> Response:
@@ -26,33 +26,46 @@ async def answer(request: Request, task: tasks.Task, suffix: str | None = None) 
     gate: Gate = request.app.state.gate
     settings, trace = gate.settings, trace_of(request.scope)
     check_key(request.headers, settings.api_keys)
+    gzipped = compression.declares_gzip(request.headers)
     gate.check_queue()
     with gate.upload() as hold:
         body = await receive_body(request, settings, hold)
+        gzipped = gzipped and not compression.is_inflated(body)
         departure = asyncio.ensure_future(request.receive())
         lease = Lease(gate.memory, departure.done)
 
+        def reserve(amount: int) -> None:
+            lease.take(min(amount, settings.max_memory_bytes))
+
+        def measure_growth() -> int:
+            reserve(length := sum(map(len, body)))
+            try:
+                return max(compression.inflated_length(body, settings) - length, 0)
+            finally:  # A lease that waits in the queue could block the threads that it waits for.
+                lease.shrink(0)
+
         def work() -> Reply:
             with trace.clock.step("decode"):
-                submission = read_submission(
-                    body,
-                    request.headers.get("content-type", ""),
-                    request.query_params.multi_items(),
-                    settings,
-                    lambda amount: lease.take(min(amount, settings.max_memory_bytes)),
-                )
+                if gzipped:
+                    reserve(sum(map(len, body)))
+                    compression.inflate(body)
+                content_type = request.headers.get("content-type", "")
+                query = request.query_params.multi_items()
+                submission = read_submission(body, content_type, query, settings, reserve)
             lease.take(task.memory(submission.job))
             output = task.run(submission.job, trace.clock)
             trace.megapixels = submission.job.megapixels
             return reply_for(output, suffix, submission.filename)
 
         try:
-            return Delivery(await gate.run(work, departure), lease, settings.stall_seconds)
+            if gzipped:
+                hold(await gate.run(measure_growth, departure))
+            reply = await gate.run(work, departure)
         except BaseException:
+            departure.cancel()
             lease.shrink(0)
             raise
-        finally:
-            departure.cancel()
+    return Delivery(reply, lease, departure, request.app.state.download_seconds)
 
 
 @router.post(
@@ -74,7 +87,7 @@ async def equalize(request: Request) -> Response:
     summary="Equalize, as a file",
     response_class=Response,
     openapi_extra=openapi.request_with(),
-    responses=openapi.file_replies("The equalized image.", *IMAGE_TYPES),
+    responses=openapi.file_replies("The equalized image.", *FILE_TYPES),
 )
 async def equalize_image(request: Request) -> Response:
     """The equalized image alone. This is the fastest route. A matrix comes back as PNG."""
@@ -113,6 +126,7 @@ async def health() -> schemas.Health:
     return schemas.Health(status="ok")
 
 
+@router.head("/metrics", include_in_schema=False)
 @router.get(
     "/metrics",
     name="metrics",

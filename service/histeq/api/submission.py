@@ -1,8 +1,10 @@
 """A request's images and options, gathered from whichever form they came in."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from histeq.api import urlencoded
 from histeq.api.multipart import Part, parse_parts
 from histeq.core.errors import RefusalError, quoted
 from histeq.formats.common.limits import Limits
@@ -11,6 +13,11 @@ from histeq.formats.reading import reader_for
 from histeq.jobs.inputs import ROLES, WAYS, Entry, is_json, parsing_memory, read_inputs
 from histeq.jobs.job import Job, inspect
 from histeq.jobs.options import JobOptions
+
+# The content, the text, the text tidied and the file.
+FIELD_BYTES_PER_BYTE = 4
+_DATA_URL = re.compile(rb"\s*data:[\w/+.;=-]*;base64,", re.IGNORECASE)
+_BASE64_HEAD = re.compile(rb"[\w+/ \r\n-]{16,1024}")
 
 
 @dataclass(frozen=True)
@@ -27,8 +34,7 @@ def read_submission(
     reserve: Callable[[int], None],
 ) -> Submission:
     """`chunks` is emptied. `reserve` is told how much memory parsing may take."""
-    parts = _parts(chunks, content_type)
-    chunks.clear()
+    parts = _parts(chunks, content_type, reserve)
     files = [(part.name, part.content) for part in parts if part.name in ROLES]
     fields = [_field(part) for part in parts if part.name not in ROLES]
     if memory := parsing_memory(content for _, content in files):
@@ -37,18 +43,54 @@ def read_submission(
     return Submission(inspect(read_inputs(files, query + fields, limits), limits), filename)
 
 
-def _parts(chunks: list[bytes], content_type: str) -> list[Part]:
+def _parts(chunks: list[bytes], content_type: str, reserve: Callable[[int], None]) -> list[Part]:
     """A raw body counts as a form whose one part is the file."""
-    if not any(chunks):
+    if not (length := sum(map(len, chunks))):
         raise RefusalError("no_image", f"the body is empty; {WAYS}")
     declared = content_type.partition(";")[0].strip().lower()
-    if declared != "multipart/form-data" or reader_for(chunks[0]) or is_json(chunks[0]):
+    if declared == "multipart/form-data" and not _is_bare_file(chunks[0]):
+        reserve(length)
+        parts = parse_parts(chunks, content_type)
+    elif declared == "application/x-www-form-urlencoded" and urlencoded.is_form(chunks[0]):
+        reserve(2 * length)
+        parts = urlencoded.parse_fields(b"".join(chunks))
+    else:
+        reserve(length)
         body = b"".join(chunks)
+        chunks.clear()
         unknown_text = body[:512].isascii() and not (reader_for(body) or is_json(body))
         if declared.endswith("json") and unknown_text and not body.startswith((b"%PDF", b"<")):
             raise RefusalError("invalid_json", f"the body is not a JSON object or matrix; {WAYS}")
         return [Part("file", None, body)]
-    parts = parse_parts(chunks, content_type)
+    chunks.clear()
+    return _sorted_out([_unwrapped(part, reserve) for part in parts])
+
+
+def _is_bare_file(head: bytes) -> bool:
+    """Some clients declare a form and send a file. A form of text may look like a table."""
+    starts_a_part = re.search(rb"(?im)^--.+\r?\ncontent-", head[:512])
+    return not starts_a_part and bool(reader_for(head) or is_json(head))
+
+
+def _unwrapped(part: Part, reserve: Callable[[int], None]) -> Part:
+    if part.name in JobOptions.declared() or not _is_base64(part.content):
+        return part
+    reserve(FIELD_BYTES_PER_BYTE * len(part.content))
+    return replace(part, content=document.from_base64(part.content.decode("latin-1"), part.name))
+
+
+def _is_base64(content: bytes) -> bool:
+    """A table of numbers can be base64 by its letters, so it has to decode to a known format."""
+    if _DATA_URL.match(content):
+        return True
+    if not (head := _BASE64_HEAD.match(content)):
+        return False
+    letters = b"".join(head[0].strip().splitlines()).replace(b" ", b"+").decode()
+    return bool(reader_for(document.from_base64(letters[: len(letters) // 4 * 4], "")))
+
+
+def _sorted_out(parts: list[Part]) -> list[Part]:
+    """Without the empty fields, and with a lone file as the image, whatever its name."""
     for part in parts:  # A form's unused file field is empty too, but has no file name.
         if part.name in ROLES and part.filename and not part.content:
             raise RefusalError("no_image", f"the file sent as {part.name!r} is empty")
@@ -69,6 +111,6 @@ def _is_file(part: Part) -> bool:
 
 def _field(part: Part) -> Entry:
     if _is_file(part):
-        detail = f"the file {quoted(part.name)} has no use; name files file, mask or reference"
+        detail = f"the file {quoted(part.name)} has no use; name it file, mask, reference or basis"
         raise RefusalError("unknown_option", detail)
     return part.name, part.content[: document.LONGEST_OPTION].decode(errors="replace")

@@ -3,19 +3,24 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from histeq.api.admission import Lease
+from histeq.api.observing import CLIENT_LEFT, trace_of
 from histeq.core.errors import RefusalError
-from histeq.settings import MIB, Settings
+from histeq.settings import Settings
 
 # Bytes a second. Below it, a trickle could hold its memory for ever without quite stalling.
 SLOWEST = 4096
 SMALL_CHUNK = 1 << 14
-REPLY_CHUNK = MIB // 2
+# A reader that takes less than this within the stall time has stalled.
+REPLY_CHUNK = 1 << 16
+# A send that need not wait gives the event loop no turn, in which to learn of a lost connection.
+CHECK_EVERY = 8 * REPLY_CHUNK
 
 
 async def receive_body(
@@ -62,23 +67,42 @@ class Reply:
 class Delivery(Response):
     """A reply that stays on its request's lease until the client has taken it or has stalled."""
 
-    def __init__(self, reply: Reply, lease: Lease, stall_seconds: float) -> None:
-        length = sum(map(len, reply.parts))
-        headers = reply.headers | {"Content-Length": str(length)}
+    def __init__(
+        self, reply: Reply, lease: Lease, departure: asyncio.Future[Any], stall_seconds: float
+    ) -> None:
+        self._length = sum(map(len, reply.parts))
+        headers = reply.headers | {"Content-Length": str(self._length)}
         super().__init__(headers=headers, media_type=reply.media_type)
-        self._parts, self._lease, self._stall_seconds = reply.parts, lease, stall_seconds
-        lease.shrink(length)
+        self._parts, self._lease = reply.parts, lease
+        self._departure, self._stall_seconds = departure, stall_seconds
+        lease.shrink(self._length)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """The server closes a connection whose reply is left unfinished."""
+        trace = trace_of(scope)
         try:
             await send({"type": "http.response.start", "status": 200, "headers": self.raw_headers})
-            for part in self._parts:
-                for start in range(0, len(part), REPLY_CHUNK):
-                    chunk = part[start : start + REPLY_CHUNK]
-                    async with asyncio.timeout(self._stall_seconds):
-                        await send({"type": "http.response.body", "body": chunk, "more_body": True})
-            await send({"type": "http.response.body"})
+            await self._send_body(send)
         except TimeoutError:
-            pass  # The server closes a connection whose reply is left unfinished.
+            trace.status, trace.code = CLIENT_LEFT, "download_stalled"
+        except (ClientDisconnect, OSError):
+            trace.status, trace.code = CLIENT_LEFT, "client_left"
+        except asyncio.CancelledError:  # The grace time of a shutdown is over.
+            trace.status, trace.code = CLIENT_LEFT, "shut_down"
+            raise
         finally:
+            self._departure.cancel()
             self._lease.shrink(0)
+
+    async def _send_body(self, send: Send) -> None:
+        left = self._length
+        for part in self._parts:
+            for start in range(0, len(part), REPLY_CHUNK):
+                if start and start % CHECK_EVERY == 0:
+                    await asyncio.sleep(0)
+                if self._departure.done():  # uvicorn would drop the rest without a word.
+                    raise ClientDisconnect
+                chunk = part[start : start + REPLY_CHUNK]
+                left -= len(chunk)
+                async with asyncio.timeout(self._stall_seconds):
+                    await send({"type": "http.response.body", "body": chunk, "more_body": left > 0})

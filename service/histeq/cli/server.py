@@ -1,20 +1,23 @@
 """The processes: a supervisor that owns the socket, and the workers that serve from it."""
 
+import contextlib
 import logging
 import multiprocessing
 import os
 import signal
+import socket
 import sys
 import tempfile
 import threading
 import time
-import warnings
+from functools import partial
 
 import uvicorn
 from starlette.types import ASGIApp
 from uvicorn.config import STARTUP_FAILURE
 from uvicorn.supervisors import Multiprocess
 
+from histeq.cli.sizing import Sizing
 from histeq.settings import MIB, Settings
 
 WORKER_ENVIRONMENT = {
@@ -27,6 +30,7 @@ WORKER_ENVIRONMENT = {
 }
 # Longer than a proxy keeps an idle connection, so that the proxy is the one to close it.
 KEEP_ALIVE_SECONDS = 75
+MOST_UNSENT_BYTES = 128 << 10
 
 
 class Supervisor(Multiprocess):
@@ -41,14 +45,15 @@ class Supervisor(Multiprocess):
             worker.join()
 
 
-def serve(host: str, port: int, workers: int, settings: Settings) -> None:
+def serve(host: str, port: int, sizing: Sizing) -> None:
     """Even one worker gets a supervisor, so that a crash in a codec costs only its requests."""
+    settings = sizing.settings
     config = uvicorn.Config(
-        f"{__name__}:{start_worker.__name__}",
+        partial(start_worker, settings),
         factory=True,
         host=host,
         port=port,
-        workers=workers,
+        workers=sizing.workers,
         http="h11",  # httptools drops the body of a request that offers an upgrade to HTTP/2.
         ws="none",
         access_log=False,
@@ -57,25 +62,38 @@ def serve(host: str, port: int, workers: int, settings: Settings) -> None:
         timeout_graceful_shutdown=settings.grace_seconds,
         timeout_worker_healthcheck=30,
     )
+    sizing.log(logging.getLogger("uvicorn.error"))
     # Workers pool their metrics in files. Shared memory is writable under a read-only root.
     memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
     with tempfile.TemporaryDirectory(prefix="histeq-", dir=memory) as metrics:
         os.environ.update({**WORKER_ENVIRONMENT, **os.environ, "PROMETHEUS_MULTIPROC_DIR": metrics})
-        supervisor = Supervisor(config, [config.bind_socket()])
+        supervisor = Supervisor(config, [_listener(config, settings)])
         supervisor.run()
     if any(worker.exitcode == STARTUP_FAILURE for worker in supervisor.processes):
         sys.exit(STARTUP_FAILURE)
 
 
-def start_worker() -> ASGIApp:
-    from histeq.api.app import create_app  # The supervisor has no use for the codecs.
+def _listener(config: uvicorn.Config, settings: Settings) -> socket.socket:
+    """Connections inherit its options, on the systems that have them."""
+    listener = config.bind_socket()
+    options = {
+        # The kernel would take megabytes of a reply at once, and ask for more only when a third
+        # of them had gone. A slow but steady reader would seem to have stalled.
+        "TCP_NOTSENT_LOWAT": MOST_UNSENT_BYTES,
+        # A connection whose reply was cut would stay open for as long as its client reads nothing.
+        "TCP_USER_TIMEOUT": 1000 * (settings.stall_seconds + KEEP_ALIVE_SECONDS),
+    }
+    for name, value in options.items():
+        with contextlib.suppress(AttributeError, OSError):
+            listener.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
+    return listener
 
-    # What codecs say of a sender's file is no news for the operator, and may quote the file.
-    for library in ("tifffile", "imagecodecs", "python_multipart"):
-        logging.getLogger(library).setLevel(logging.CRITICAL)
-    warnings.filterwarnings("ignore", module="PIL|tifffile")
+
+def start_worker(settings: Settings) -> ASGIApp:
+    from histeq.api.app import create_app  # The supervisor has no use for it.
+
     threading.Thread(target=_leave_with_supervisor, daemon=True).start()
-    return create_app(Settings.read(os.environ))
+    return create_app(settings, paced=hasattr(socket, "TCP_NOTSENT_LOWAT"))
 
 
 def _leave_with_supervisor() -> None:
