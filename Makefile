@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 LOOPS := service/histeq/core/loops
 # All but the tests that drive other programs or put a server under load.
-QUICK := $(addprefix --ignore=tests/,browser clients deploy api/test_load.py)
+QUICK := $(addprefix --ignore=tests/,browser deploy api/test_clients.py api/test_load.py)
 
 .PHONY: run test test-numpy test-sanitized test-lowest lint soak bench container-check openapi lock
 
