@@ -1,5 +1,6 @@
 """Rows with any mixture of filters are read as pypng reads them."""
 
+import tracemalloc
 import zlib
 
 import numpy as np
@@ -7,7 +8,8 @@ import png
 import pytest
 
 from histeq.core import loops
-from histeq.formats.png import chunks
+from histeq.formats.common.limits import Limits
+from histeq.formats.png import chunks, reader
 from histeq.formats.png.rows import decode_frame
 from tests.support import refused
 
@@ -37,3 +39,19 @@ def test_an_unknown_filter_is_damage(post):
     stream = stream_of([0, 5], np.zeros((2, 4)))
     file = chunks.assemble(chunks.Header(4, 2, 8, 0), chunks.chunk(b"IDAT", stream))
     refused(post(file), 422, "damaged_image")
+
+
+@pytest.mark.parametrize("compiled", {False, loops.COMPILED})
+@pytest.mark.parametrize("bits", [8, 16])
+def test_decoding_takes_no_more_memory_than_the_header_says(rng, monkeypatch, bits, compiled):
+    monkeypatch.setattr(loops, "COMPILED", compiled)
+    stream = stream_of(np.full(1000, 4), rng.integers(0, 256, (1000, 1000 * bits // 8)))
+    file = chunks.assemble(chunks.Header(1000, 1000, bits, 0), chunks.chunk(b"IDAT", stream))
+    header = reader.inspect(file, None, Limits())
+    tracemalloc.start()
+    try:
+        pixels = header.decode().pixels
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak <= pixels.nbytes + header.decoder_bytes * pixels.size

@@ -24,8 +24,7 @@ def decode_frame(header: png.Header, stream: list[png.Bytes], extras: dict[bytes
             del rows
             pixels = pixels.reshape(header.height, header.width, -1)
             return pixels if header.bits == 8 else pixels.view(">u2").astype(np.uint16)
-        # libpng gets the rows in a stream that needs no inflating.
-        stream = [imagecodecs.deflate_encode(rows.data, 0)]  # type: ignore[arg-type, unused-ignore]
+        stream = [_stored(rows)]
         del rows
     pieces = []
     for kind in (b"PLTE", b"tRNS"):
@@ -44,6 +43,12 @@ def _inflate(header: png.Header, stream: list[png.Bytes]) -> Array | None:
     except imagecodecs.DeflateError:
         return None
     return rows.reshape(-1, stride) if len(inflated) == len(rows) else None
+
+
+def _stored(rows: Array) -> png.Bytes:
+    """A stream that needs no inflating. Flat data and a buffer spare imagecodecs a copy each."""
+    room = np.empty(rows.size + rows.size // 500 + 64, np.uint8)  # Blocks have headers.
+    return imagecodecs.deflate_encode(rows.ravel().data, 0, out=room.data)  # type: ignore[arg-type, unused-ignore]
 
 
 def _unfilter(header: png.Header, rows: Array) -> Array | None:
