@@ -126,6 +126,18 @@ def test_an_urlencoded_form(client):
     refused(client.post(IMAGE, data={f"a{n}": 1 for n in range(65)}), 413, "too_many_parts")
 
 
+def test_a_basis_in_every_kind_of_body(client):
+    other = PIXELS // 2
+    counts = {"histogram": np.bincount(other.ravel(), minlength=256).tolist()}
+    for form in (
+        {"files": {"file": PNG, "basis": saved(other)}},
+        {"files": {"file": PNG, "basis": (None, json.dumps([counts]))}},
+        {"data": {"image": BASE64, "basis": json.dumps(counts)}},
+        {"json": {"image": BASE64, "basis": counts}},
+    ):
+        assert np.array_equal(pixels_of(ok(client.post(IMAGE, **form))), plain_table(other)[PIXELS])
+
+
 @pytest.mark.parametrize("shift", range(3))
 def test_an_escape_on_the_edge_of_a_block(shift):
     value = b"a" * shift + b"\xff" * urlencoded.BLOCK

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -32,6 +33,10 @@ def test_killing_a_replica_under_load_fails_no_request(tmp_path):
             assert not replies[-1].done()
         assert {ok(reply.result()) for reply in replies} == {expected}
         assert "upstream" in proxy.log()  # nginx did run into the dead replica.
+
+        with socket.create_connection(("127.0.0.1", proxy.port)) as probe:  # It names no host.
+            probe.sendall(b"GET /healthz HTTP/1.0\r\n\r\n")
+            assert probe.recv(12, socket.MSG_WAITALL) == b"HTTP/1.1 200"
 
         large = saved(noise((1000, 1000, 3)))
         direct = ok(second.client.post(IMAGE, content=large))
