@@ -131,7 +131,12 @@ def blend_tiles(draw):
     tables = np.sort(draw.rng.integers(0, draw.top + 1, (*grid, size), draw.dtype))
     bins = draw.laid_out(draw.numbers(shape, size - 1), np.uint8)
     depths = draw.pick(None, draw.laid_out(draw.numbers(shape, 65535), np.uint16))
-    return tables, tuple((shape // grid + 1).tolist()), bins, depths, draw.out(bins, draw.dtype)
+    out = draw.out(bins, draw.dtype)
+    if draw.pick(True, False):  # One channel of several.
+        bins = np.dstack([bins] * 3)[..., 1]
+        draw.memory.append(np.ones((*shape, 3), draw.dtype))
+        out = draw.memory[-1][..., 1]
+    return tables, tuple((shape // grid + 1).tolist()), bins, depths, out
 
 
 def unfilter(draw):

@@ -71,8 +71,12 @@ def blend_tiles(
     tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
 ) -> None:
     for band in plain.bands(tables, tile_shape, bins, depths, out):
-        if not _native.blend_band(*band):
+        # C wants rows without gaps, which one channel of several does not have.
+        dense = band.out if out.strides[1] == out.itemsize else np.empty_like(band.out)
+        if not _native.blend_band(dense, np.ascontiguousarray(band.bins), *band[2:]):
             plain.blend_band(band)
+        elif dense is not band.out:
+            band.out[:] = dense
 
 
 def unfilter(rows: Array, filters: Array, pixel_bytes: int) -> Array:
