@@ -117,7 +117,7 @@ def test_a_bad_matrix_gives_the_position(post, body, words):
     [
         "[[1,2]",
         "[[1,2],]",
-        "[[1 2]]",
+        "[[1,2],[3 4]]",
         "[[1]]]",
         "[[1]] x",
         "[[1]],[[2]]",

@@ -10,11 +10,10 @@ from histeq.core.image import MOST_BANDS, Image
 from histeq.formats.common.damage import DamageError, blaming_the_file, unsupported
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.common.reader import Reader
+from histeq.formats.common.reader import HEAD, Reader
 from histeq.formats.matrix import json_rows
 from histeq.formats.registry import READERS
 
-HEAD = 512
 LOOKALIKES = {
     rb"%PDF": "a PDF; export the page as an image",
     rb"%!PS|\xc5\xd0\xd3\xc6": "PostScript; export it as an image",
@@ -25,8 +24,9 @@ LOOKALIKES = {
     rb"\xff\x0a|\0\0\0\x0cJXL ": "JPEG XL; convert it to PNG",
     rb"SIMPLE  =": "FITS; convert it to TIFF",
     rb"v/1\x01|#\?RADIANCE|P[Ff]\s": "OpenEXR, Radiance or PFM; convert it to float TIFF",
-    rb"\x93NUMPY": "a NumPy array; send array.tolist() as JSON, or save it as TIFF",
-    rb"PK\x03\x04|\x1f\x8b": "a ZIP or gzip archive, or an office document; unpack it",
+    rb"PK\x03\x04|\x1f\x8b": (
+        "a ZIP, NPZ or gzip archive, or an office document; unpack it, or save a sheet as CSV"
+    ),
     rb"....ftyp|\x1aE\xdf\xa3|RIFF": "video or sound; export a frame",
     rb"\x89PNG|\xef\xbf\xbd": "a file damaged by being sent as text; use curl --data-binary",
     rb"--\S+\r?\n(?i:content-)": "a form; send it as multipart/form-data with its boundary",
@@ -34,16 +34,12 @@ LOOKALIKES = {
     rb"\s*(?:```|//|/\*|#).*[\[{]": "JSON behind a comment or a Markdown fence; remove that",
     rb"https?://": "a URL, and none is fetched; send the file",
     rb"@?[\w ./\\:~-]+\.[a-zA-Z]{3,4}\s*\Z": "a file's name; with curl, put @ before the name",
-    rb"(?:\xef\xbb\xbf)?(?:[^\n\0]*\n)?[\d\s,;.eE+-]*\d[\s,;]+[\d\s,;.eE+-]+\Z": (
-        "a text table (CSV); send it as a JSON matrix, as in [[1,2],[3,4]]"
-    ),
-    rb"[^\0-\x08\x0e-\x1f]*\Z": "text",
+    rb"[^\0-\x08\x0e-\x1f]*\Z": "text with no rows of numbers",
 }
 
 
 def reader_for(data: bytes) -> Reader | None:
-    head = data[:HEAD]
-    return next((each for each in READERS if re.match(each.signature, head, re.DOTALL)), None)
+    return next((each for each in READERS if each.recognises(data)), None)
 
 
 def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Header:

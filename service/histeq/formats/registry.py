@@ -1,10 +1,10 @@
 """Every format. Each is declared beside its code, and listed here."""
 
-from histeq.formats import bmp, gif, heif, jpeg2000, netpbm, webp
+from histeq.formats import bmp, gif, heif, jpeg2000, netpbm, npy, webp
 from histeq.formats.dicom import reader as dicom_reader
 from histeq.formats.jpeg import reader as jpeg_reader
 from histeq.formats.jpeg import writer as jpeg_writer
-from histeq.formats.matrix import json_rows
+from histeq.formats.matrix import json_rows, table
 from histeq.formats.png import reader as png_reader
 from histeq.formats.png import writer as png_writer
 from histeq.formats.tiff import reader as tiff_reader
@@ -22,6 +22,8 @@ READERS = (
     heif.HEIC_READER,
     jpeg2000.READER,
     netpbm.READER,
+    npy.READER,
+    table.READER,  # Last, because it has no mark of its own.
 )
 
 FORMAT_NAMES = (*(reader.name for reader in READERS), json_rows.NAME)
@@ -36,5 +38,7 @@ WRITERS = {
         tiff_writer.WRITER,
         bmp.WRITER,
         json_rows.WRITER,
+        npy.WRITER,
+        table.WRITER,
     )
 }

@@ -1,5 +1,6 @@
 """What a format declares in order to be read."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -7,6 +8,7 @@ from typing import TypeAlias
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 
+HEAD = 512
 Inspect: TypeAlias = Callable[[bytes, int | None, Limits], Header]
 """From a file and the wanted frame, or None for all, to its header. It decodes no pixel."""
 
@@ -17,9 +19,14 @@ class Reader:
     """As in HISTEQ_FORMATS."""
     title: str
     """As in messages."""
-    signature: bytes
-    """A pattern for the first bytes of a file."""
+    signature: bytes | Callable[[bytes], bool]
+    """A pattern for the first bytes of a file, or a test where no pattern will do."""
     inspect: Inspect
+
+    def recognises(self, data: bytes) -> bool:
+        if callable(self.signature):
+            return self.signature(data)
+        return bool(re.match(self.signature, data[:HEAD], re.DOTALL))
 
 
 def without_frames(inspect: Callable[[bytes], Header]) -> Inspect:

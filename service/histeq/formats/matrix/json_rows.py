@@ -56,7 +56,7 @@ def scan(text: str, start: int, limits: Limits) -> tuple[Array, int]:
             _explain(text, at, sum(map(len, pieces)), pieces[0].shape[1:] if pieces else None)
         pieces.append(piece)
         if row_end is None:
-            return _typed(np.concatenate(pieces)), last + 1
+            return typed(np.concatenate(pieces)), last + 1
         at = text.index(",", end) + 1
 
 
@@ -89,9 +89,11 @@ def _numbers(rows: list[Any]) -> Array:
     return np.frombuffer(array("d", list(chain.from_iterable(rows))))
 
 
-def _typed(numbers: Array) -> Array:
+def typed(numbers: Array) -> Array:
     """Whole numbers, 52.0 among them, in an integer type."""
-    if numbers.dtype == np.uint8 or not np.array_equal(numbers, np.floor(numbers)):
+    if numbers.dtype == np.uint8:
+        return numbers
+    if not np.array_equal(numbers, np.floor(numbers)) or np.isinf(numbers).any():
         return numbers
     if np.abs(numbers).max() >= 2**53:
         row, column, *_ = np.argwhere(np.abs(numbers) >= 2**53)[0]
@@ -161,10 +163,13 @@ def skip_space(text: str, at: int) -> int:
     return SPACE.match(text, at).end()  # type: ignore[union-attr]
 
 
+def as_image(numbers: Array) -> Image:
+    extras = MatrixExtras(numbers.shape[2:] == (1,))
+    return Image(single_frame(numbers), untyped=True, extras=extras)
+
+
 def inspect(numbers: Array) -> Header:
-    image = Image(
-        single_frame(numbers), untyped=True, extras=MatrixExtras(numbers.shape[2:] == (1,))
-    )
+    image = as_image(numbers)
     _, height, width, channels = image.pixels.shape
     return Header(width, height, lambda: image, NAME, channels=channels, dtype=numbers.dtype)
 
@@ -183,7 +188,11 @@ def encode(image: Image, quality: int) -> bytes:
     return b"[%b]" % b",".join(pieces)
 
 
-class MatrixWriter(Writer):
+class TextWriter(Writer):
+    """What it writes is held to the limit on matrices."""
+
+
+class MatrixWriter(TextWriter):
     """What it writes is JSON, which a reply holds as it is."""
 
 

@@ -1,0 +1,120 @@
+"""NumPy's .npy. The header is matched and never evaluated, and no pickle is ever loaded."""
+
+import io
+import math
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from histeq.core.errors import quoted
+from histeq.core.image import MOST_BANDS, Extras, Image
+from histeq.core.library import image_of
+from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.common.header import Header, pages_dropped
+from histeq.formats.common.limits import Limits, frame_range
+from histeq.formats.common.reader import Reader
+from histeq.formats.common.writer import Writer
+
+MAGIC = b"\x93NUMPY"
+LONGEST_HEADER = 10_000  # As in np.load.
+_FIELDS = {
+    "descr": r"""\[|['"][^'"]*['"]""",
+    "fortran_order": "True|False",
+    "shape": r"\((?: *\d{1,18}L? *,)*+ *(?:\d{1,18}L? *)?\)",  # Python 2 wrote 3L.
+}
+_REAL = re.compile(r"[<>|=]?(?:b1|[iu][1248]|f[248])")
+
+
+@dataclass(frozen=True)
+class NpyExtras(Extras):
+    axes: int
+    """How many the array had. The result has no fewer, unless one frame was chosen."""
+
+
+def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
+    dtype, shape, fortran, start = _header(data)
+    if len(shape) not in (2, 3, 4) or 0 in shape:
+        raise unsupported(
+            f"the array has the shape {shape}; it needs (height, width), (height, width, channels) "
+            "or (frames, height, width, channels), and some pixels"
+        )
+    full = (1, *shape, 1) if len(shape) == 2 else (1, *shape)[-4:]
+    total, height, width, channels = full
+    if channels > MOST_BANDS:
+        raise unsupported(
+            f"the shape {shape} has {channels} bands, and at most {MOST_BANDS} are read; "
+            "bands come last, and a stack of gray frames is array[..., None]"
+        )
+    wanted = frame_range(frame, total)
+    limits.listed(wanted)
+    limits.check_size(width, height, len(wanted))
+    end = start + math.prod(shape) * dtype.itemsize
+    if len(data) < end:
+        raise DamageError(CUT_SHORT)
+
+    def decode() -> Image:
+        stored = np.ndarray(full, dtype, data, start, order="F" if fortran else "C")
+        # A copy, since the file's bytes can be neither written to nor counted on to be aligned.
+        chosen = np.array(stored[wanted.start : wanted.stop], dtype.newbyteorder("="), order="C")
+        return replace(
+            image_of(chosen, "the array"),
+            extras=NpyExtras(len(shape) if frame is None else min(len(shape), 3)),
+            warnings=(pages_dropped("further arrays"),) if data.startswith(MAGIC, end) else (),
+        )
+
+    sample = np.dtype(np.uint8) if dtype.kind == "b" else dtype.newbyteorder("=")
+    return Header(width, height, decode, "npy", len(wanted), channels=channels, dtype=sample)
+
+
+def _header(data: bytes) -> tuple[np.dtype[Any], tuple[int, ...], bool, int]:
+    """The samples' type and shape, whether they are in Fortran's order, and where they start."""
+    if len(data) < 12:
+        raise DamageError(CUT_SHORT)
+    if data[6] not in (1, 2, 3):
+        raise unsupported(f"this is version {data[6]} of NPY, and 1 to 3 are read")
+    start = 10 if data[6] == 1 else 12
+    end = start + int.from_bytes(data[8:start], "little")
+    text = data[start:end][:LONGEST_HEADER].decode("latin-1")
+    descr, fortran, shape = (_field(text, name) for name in _FIELDS)
+    if not text.endswith("\n"):  # Then its length is wrong, and every sample would be.
+        raise DamageError("its header does not end where it says")
+    if not _REAL.fullmatch(descr := descr.strip("'\"")):
+        held = {"[": "records", "|O": "pickled objects, which are never loaded"}
+        raise unsupported(
+            f"the array holds {held.get(descr, f'the type {quoted(descr)}')}; "
+            "save real numbers of up to 64 bits, as with array.astype(float)"
+        )
+    return np.dtype(descr), tuple(map(int, re.findall(r"\d+", shape))), fortran == "True", end
+
+
+def _field(header: str, name: str) -> str:
+    if not (found := re.search(rf"""['"]{name}['"] *: *({_FIELDS[name]})""", header)):
+        raise DamageError(f"its header gives no {name}")
+    return found[1]
+
+
+def encode(image: Image, quality: int) -> bytes:
+    """In the shapes that are read, so a stack of gray frames keeps its axis of one channel."""
+    needed = 4 if len(image.pixels) > 1 else 3 if image.channels > 1 else 2
+    axes = max(needed, image.extras.axes if isinstance(image.extras, NpyExtras) else 0)
+    array = {4: image.pixels, 3: image.pixels[0], 2: image.pixels[0, ..., 0]}[axes]
+    array, header = np.ascontiguousarray(array), io.BytesIO()
+    np.lib.format.write_array_header_1_0(header, np.lib.format.header_data_from_array_1_0(array))
+    return b"".join((header.getvalue(), array.data))
+
+
+READER = Reader("npy", "NPY", MAGIC, inspect)
+WRITER = Writer(
+    "npy",
+    "application/x-npy",
+    ("npy",),
+    encode,
+    largest_profile=0,
+    deep=True,
+    fractional=True,
+    bands=True,
+    frames=True,
+    extras=NpyExtras,
+)
