@@ -9,7 +9,7 @@ import orjson
 from histeq.core.errors import RefusalError
 from histeq.core.saved import SavedHistograms
 from histeq.formats.common.limits import Limits
-from histeq.formats.matrix.document import _CONTAINER
+from histeq.formats.matrix.document import CONTAINER
 from histeq.formats.matrix.json_rows import skip_space
 
 _LIST = re.compile(r"\s*\[\s*(?=\{)")
@@ -34,7 +34,7 @@ def _objects(text: str, limits: Limits) -> Iterator[object]:
     opening = _LIST.match(text)
     at = opening.end() if opening else skip_space(text, 0)
     while True:
-        if not (found := _CONTAINER.match(text, at)):
+        if not (found := CONTAINER.match(text, at)):
             raise json.JSONDecodeError("Expecting a whole object", text, at)
         if found.end() - at > limits.max_matrix_bytes:
             cause = f"one histogram takes {found.end() - at} bytes, and fewer with fewer bins"

@@ -31,7 +31,7 @@ def _container(depth: int) -> str:
     return rf'[\[{{](?:[^"\[\]{{}}]++|"(?:[^"\\]++|\\.)*+"{inner})*+[\]}}]'
 
 
-_CONTAINER = re.compile(_container(10), re.DOTALL)
+CONTAINER = re.compile(_container(10), re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
     if text.startswith('"', at):
         return _DECODER.raw_decode(text, at)
     if key in HISTOGRAM_KEYS and _OBJECTS.match(text, at):
-        if not (found := _CONTAINER.match(text, at)):
+        if not (found := CONTAINER.match(text, at)):
             raise json.JSONDecodeError("Unterminated or too deeply nested value", text, at)
         return Embedded(found[0]), found.end()
     if _MATRIX.match(text, at) or (key in IMAGE_KEYS and text.startswith("[", at)):
