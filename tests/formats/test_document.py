@@ -14,7 +14,7 @@ from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits
 from histeq.formats.common.reader import Reader
 from histeq.formats.matrix import document
-from histeq.formats.registry import FORMAT_NAMES, READERS
+from histeq.formats.registry import FORMAT_NAMES
 from histeq.jobs.inputs import read_inputs
 from histeq.jobs.job import inspect
 from tests.support import noise, saved
@@ -91,7 +91,8 @@ def test_a_format_that_is_not_allowed(role, name, file):
 
 
 def test_its_reader_never_runs(monkeypatch):
-    readers = [replace(each, inspect=lambda *_: pytest.fail("it ran")) for each in READERS]
+    readers = [replace(each, inspect=lambda *_: pytest.fail("it ran")) for each in reading.READERS]
+    assert {*FORMAT_NAMES} == {"matrix", *(each.name for each in readers)}
     monkeypatch.setattr(reading, "READERS", readers)
     with pytest.raises(RefusalError, match="HISTEQ_FORMATS"):
         reading.inspect(saved(noise((2, 2))), None, Limits(formats=("jpeg",)))

@@ -33,6 +33,7 @@ def test_every_type_byte_order_and_version(post, rng, kind):
             load(file).pixels[0], array * np.uint8(255) if kind == "b1" else array
         )
         result, expected = array_of(ok(post(file, IMAGE))), histeq.equalize(array)
+        assert load(file).pixels.dtype == ("u1" if kind == "b1" else kind)
         assert result.dtype == expected.dtype
         assert np.array_equal(result, expected)
 
@@ -68,7 +69,9 @@ def test_one_frame_and_other_formats(post):
 
 def test_arrays_as_mask_and_reference(client):
     arrays = {"file": [[5, 6, 7]], "mask": [[True, False, True]], "reference": [[200]]}
-    files = {name: npy(np.array(each)) for name, each in arrays.items()}
+    files = {
+        name: npy(np.array(each, bool if name == "mask" else "u1")) for name, each in arrays.items()
+    }
     result = array_of(ok(client.post(IMAGE, params={"method": "match"}, files=files)))
     assert result.tolist() == [[200, 6, 200]]
 

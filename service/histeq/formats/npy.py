@@ -58,8 +58,11 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         stored = np.ndarray(full, dtype, data, start, order="F" if fortran else "C")
         # A copy, since the file's bytes can be neither written to nor counted on to be aligned.
         chosen = np.array(stored[wanted.start : wanted.stop], dtype.newbyteorder("="), order="C")
+        image = image_of(chosen, "the array")
         return replace(
-            image_of(chosen, "the array"),
+            image,
+            pixels=chosen if image.untyped else image.pixels,  # In a file, int64 is a type too.
+            untyped=False,
             extras=NpyExtras(len(shape) if frame is None else min(len(shape), 3)),
             warnings=(pages_dropped("further arrays"),) if data.startswith(MAGIC, end) else (),
         )

@@ -1,0 +1,125 @@
+"""The flags of the commands that work on files, made from the declaration of the options."""
+
+import argparse
+import re
+from dataclasses import dataclass
+
+from histeq.core.options.declaration import Option, as_sent
+from histeq.jobs.options import MEASURING, JobOptions
+
+STANDARD = "-"
+"""In place of a path: standard input or output."""
+COMPANIONS = {
+    "mask": "an image of the same size; its non-zero pixels are the selection",
+    "reference": "for --method match: the image to match, or its histogram in JSON",
+    "basis": "an image, or histograms in JSON, to make the table from in place of each file's own",
+}
+_OUTPUT = {
+    "equalize": "a file, whose extension chooses the format, or a folder, or - "
+    "(default: NAME-equalized beside each file)",
+    "plot": "a .png file, a folder, or - (default: NAME-figure.png beside each file)",
+    "histogram": "a .json file, or a folder (default: standard output)",
+}
+_NEGATIVE = re.compile(r"-(?:\.?\d|inf|nan)", re.IGNORECASE)
+
+
+class UsageError(Exception):
+    """The command as a whole cannot be done, and no file is touched."""
+
+
+@dataclass(frozen=True)
+class Request:
+    inputs: list[str]
+    output: str | None
+    options: list[tuple[str, str]]
+    """As they were written."""
+    companions: dict[str, str]
+    """The paths of mask, reference and basis."""
+    together: bool
+    force: bool
+    workers: int | None
+
+
+def parse(command: str, parser: argparse.ArgumentParser, words: list[str]) -> Request:
+    measuring = command == "histogram"
+    parser.usage = "%(prog)s FILE [FILE ...] [-o OUTPUT] [options]"
+    parser.add_argument("inputs", nargs="*", metavar="FILE", help="a file, a folder, or -")
+    parser.add_argument("-o", "--output", help=_OUTPUT[command])
+    parser.add_argument(
+        "-f", "--force", action="store_true", help="overwrite other files, but never an input"
+    )
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="how many files at once (default: one a CPU)"
+    )
+    if not measuring:
+        parser.add_argument(
+            "--together", action="store_true", help="one mapping for all, from all their pixels"
+        )
+    roles = ["mask"] if measuring else list(COMPANIONS)
+    for role in roles:
+        parser.add_argument(f"--{role}", action="append", metavar="FILE", help=COMPANIONS[role])
+    names = [name for name in JobOptions.declared() if _is_used(name, command)]
+    group = parser.add_argument_group("the options of the API")
+    for name in names:
+        _add_option(group, JobOptions.declared()[name])
+
+    end = words.index("--") if "--" in words else len(words)
+    given = parser.parse_intermixed_args(_joined(words[:end], names))
+    if not (inputs := given.inputs + words[end + 1 :]):
+        parser.error("name a file or a folder, or - for standard input")
+    if given.workers is not None and given.workers < 1:
+        parser.error("--workers must be at least 1")
+    companions = {role: paths for role in roles if (paths := getattr(given, role))}
+    if repeated := [role for role, paths in companions.items() if len(paths) > 1]:
+        parser.error(f"--{repeated[0]} is given twice; give it once")
+    return Request(
+        inputs,
+        given.output,
+        [(name, value) for name in names for value in getattr(given, name) or ()],
+        {role: path for role, [path] in companions.items()},
+        not measuring and given.together,
+        given.force,
+        given.workers,
+    )
+
+
+def _is_used(name: str, command: str) -> bool:
+    if command == "histogram":
+        return name in MEASURING
+    return name not in (("format", "quality") if command == "plot" else ())
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _add_option(group: "argparse._ArgumentGroup", option: Option) -> None:
+    """Its value stays text, and is read, and refused, as the API does it."""
+    text = option.description.replace("`", "")
+    if option.default is not None:
+        text += f" (default: {as_sent(option.default)})"
+    choices = option.parser.schema.get("enum")
+    group.add_argument(
+        _flag(option.name),
+        action="append",
+        metavar="|".join(map(str, choices)) if choices else "VALUE",
+        # A pipe on Windows may have a code page that lacks these signs. argparse expands %.
+        help=text.replace("×", "x").replace("−", "-").replace("%", "%%"),
+    )
+
+
+def _joined(words: list[str], names: list[str]) -> list[str]:
+    """With `--nodata=-3.4e38` for `--nodata -3.4e38`, which argparse takes for two flags.
+
+    The API's spelling, `--clip_limit`, becomes the flag's.
+    """
+    flags, joined = {_flag(name) for name in names}, [""]
+    for word in words:
+        name, equals, value = word.partition("=")
+        if joined[-1] in flags and _NEGATIVE.match(word):
+            joined[-1] += f"={word}"
+        elif name.startswith("--") and _flag(name[2:]) in flags:
+            joined.append(_flag(name[2:]) + equals + value)
+        else:
+            joined.append(word)
+    return joined[1:]
