@@ -147,7 +147,19 @@ def unfilter(draw):
     return draw.laid_out(rows, np.uint8), draw.laid_out(filters, np.uint8), pixel_bytes
 
 
-CASES = [count, look_up, luminance, relight, relight_in_proportion]
+def rank(draw):
+    values = draw.numbers(draw.length, draw.pick(9, 4000)) * draw.pick(1, 2.0**-20) + draw.pick(
+        0, -3, 1
+    )
+    odd = draw.rng.choice([np.nan, -np.nan, np.inf, -np.inf, 0.0, -0.0, 1e-45, 3e38], draw.length)
+    return (
+        draw.laid_out(
+            np.where(draw.rng.random(draw.length) < draw.pick(0, 0.1), odd, values), np.float32
+        ),
+    )
+
+
+CASES = [count, look_up, rank, luminance, relight, relight_in_proportion]
 CASES += [blend, differs, restore, blend_tiles, unfilter]
 
 
@@ -199,6 +211,13 @@ def test_other_types_and_layouts_go_to_the_twin(rng, dtype):
             assert np.array_equal(loops.differs(each, value), (rgb != value).any(axis=1))
         blended = loops.blend(each, each[::-1], 1, np.empty_like(each))
         assert np.array_equal(blended, rgb)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8", "i4"])
+def test_rank_is_the_inverse_of_unique(rng, dtype):
+    """Random bits are spread too thinly for the compiled loop, and hold NaN."""
+    samples = np.frombuffer(rng.bytes(400_000), dtype)[rng.integers(0, 40_000, 150_000)]
+    assert np.array_equal(loops.rank(samples), np.unique(samples, return_inverse=True)[1])
 
 
 def test_a_sample_past_the_levels_is_not_lost_silently():

@@ -8,7 +8,7 @@ import numpy as np
 
 from histeq.core.arrays import Array, blocks
 from histeq.core.domain import Domain, Levels
-from histeq.core.histogram import Histogram, SortedHistogram
+from histeq.core.histogram import Histogram, RankedHistogram
 from histeq.core.loops import count, look_up
 from histeq.core.selection import Selection
 
@@ -20,7 +20,7 @@ class Plane:
     domain: Domain
     selections: tuple[Selection, ...]
     """One for each band."""
-    keep_order: bool = False
+    keep_ranks: bool = False
     """Whether a table made from the histogram will be applied to these same samples."""
 
     @property
@@ -48,7 +48,7 @@ class Plane:
             for column, selection in zip(mask.T, self.selections, strict=True):
                 column[:] = True if selection.flat is None else selection.flat
         flat = None if mask is None else mask.reshape(-1)
-        return SortedHistogram(self.samples.reshape(-1), flat, domain, keep_order=self.keep_order)
+        return RankedHistogram(self.samples.reshape(-1), flat, domain, keep_ranks=self.keep_ranks)
 
     def is_constant(self) -> bool:
         """Whether no two selected samples differ. For a picture, the first block settles it."""
@@ -75,7 +75,7 @@ class Plane:
                 for each in self.selections
             )
             yield replace(
-                self, samples=self.samples[frame], selections=selections, keep_order=False
+                self, samples=self.samples[frame], selections=selections, keep_ranks=False
             )
 
     def apply(self, transfer: Callable[[Array], Array], out: Array) -> Array:
@@ -84,8 +84,12 @@ class Plane:
             lut = transfer(self.domain.values)
             for band, new in zip(self.samples.T, out.T, strict=True):
                 look_up(lut, band, new)
-        elif isinstance(histogram := self.histogram, SortedHistogram) and histogram.has_order:
-            out[:] = histogram.look_up(transfer(histogram.values)).reshape(out.shape)
+        elif (
+            isinstance(histogram := self.histogram, RankedHistogram)
+            and histogram.has_ranks
+            and histogram.total
+        ):
+            histogram.look_up(transfer(histogram.values), out)
         else:
             for block in blocks(len(out)):
                 out[block] = transfer(self.samples[block].reshape(-1)).reshape(-1, out.shape[1])

@@ -47,7 +47,7 @@ class PlaneRun:
     def write(self, pixels: Array, bins: int | None) -> Written:
         """Fill this group's bands of the result, whose `pixels` may be the input's."""
         out = pixels[:, self.group.target]
-        plane = self.samples.plane(self.color, self.group, keep_order=not self.basis)
+        plane = self.samples.plane(self.color, self.group, keep_ranks=not self.basis)
         warnings = self._warnings(plane)
         transfer = self._transfer(plane)
         before = summarize(plane.histogram, bins) if bins else None

@@ -75,7 +75,7 @@ class Plan:
             span = self._own_range(group) if isinstance(self.color, Proportional) else None
             return OwnUnitsFinish(domain, scale, scale, self.strength, span)
         final = domain.scale if depth is None else full_scale(f"uint{depth}")
-        # Finding the range of levels costs next to nothing. Other samples must be sorted for it.
+        # Finding the range of levels costs next to nothing. Other samples must be ranked for it.
         shows = self.strength < 1 or self._leaves_pixels_out or isinstance(domain, Levels)
         stretching = depth is not None and self.strength > 0 and shows
         span = (

@@ -35,10 +35,10 @@ class Samples:
     def all_selected(self) -> bool:
         return all(self.selection(part).is_everything for part in self.holes.parts)
 
-    def plane(self, color: ColorMode, group: BandGroup, *, keep_order: bool = False) -> Plane:
+    def plane(self, color: ColorMode, group: BandGroup, *, keep_ranks: bool = False) -> Plane:
         selections = tuple(map(self.selection, sources_of(color, group)))
         samples = color.plane_of(self.counted[:, group.source])
-        return Plane(samples, self.domain, selections, keep_order)
+        return Plane(samples, self.domain, selections, keep_ranks)
 
     def histogram(self, bands: slice) -> Histogram:
         """Of all the data in these bands together, whatever the region and the mask say."""

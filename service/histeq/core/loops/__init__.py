@@ -28,6 +28,7 @@ count = _chosen.count
 differs = _chosen.differs
 look_up = _chosen.look_up
 luminance = _chosen.luminance
+rank = _chosen.rank
 relight = _chosen.relight
 relight_in_proportion = _chosen.relight_in_proportion
 restore = _chosen.restore

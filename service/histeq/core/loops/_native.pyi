@@ -11,6 +11,7 @@ relight_in_proportion: Callable[..., bool]
 blend: Callable[..., bool]
 differs: Callable[..., bool]
 restore: Callable[..., bool]
+rank: Callable[..., bool]
 unfilter: Callable[..., bool]
 
 def use_vectors(widest: int, /) -> int:

@@ -33,6 +33,11 @@ def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
     return out if _native.look_up(out, plane, whole) else plain.look_up(lut, plane, out)
 
 
+def rank(samples: Array) -> Array:
+    out = np.empty(len(samples), np.uint32)
+    return out if _native.rank(out, samples) else plain.rank(samples)
+
+
 def luminance(rgb: Array) -> Array:
     out = np.empty(len(rgb), rgb.dtype)
     return out if _native.luminance(out, rgb) else plain.luminance(rgb)

@@ -32,6 +32,21 @@ def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
     return out
 
 
+def rank(samples: Array) -> Array:
+    """For each of fewer than 2³² flat samples, how many distinct ones are lower, as uint32.
+
+    NaN counts as one value, above all others.
+    """
+    order, out = samples.argsort(), np.empty(len(samples), np.uint32)
+    last, previous = 0, samples[order[:1]]
+    for block in blocks(len(order)):
+        ordered = np.concatenate([previous, samples[order[block]]])
+        rises = (ordered[1:] != ordered[:-1]) & (ordered[:-1] == ordered[:-1])
+        out[order[block]] = ranks = last + rises.cumsum()
+        last, previous = ranks[-1], ordered[-1:]
+    return out
+
+
 def luminance(rgb: Array) -> Array:
     """Y of (pixels, 3): (19595 R + 38470 G + 7471 B + 32768) >> 16 at 8 and 16 bits.
 

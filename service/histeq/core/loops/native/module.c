@@ -27,6 +27,7 @@
 #include "arrays.h"
 #include "levels.h"
 #include "pixels.h"
+#include "rank.h"
 #include "unfilter.h"
 
 /* Whether a buffer is one that `Array` can describe: native numbers, in rows without gaps. */
@@ -65,7 +66,7 @@ static PyObject *run(Loop *loop, PyObject *arguments) {
 }
 
 #define LOOPS(X) X(count) X(look_up) X(blend_band) X(luminance) X(relight) \
-    X(relight_in_proportion) X(blend) X(differs) X(restore) X(unfilter)
+    X(relight_in_proportion) X(blend) X(differs) X(restore) X(rank) X(unfilter)
 
 /* Each loop is compiled once for each set of vector instructions. */
 #define DEFINE(name) \
