@@ -105,3 +105,9 @@ def test_formats_that_can_and_cannot_hold_it(post):
         post(tiff(signed), range="own", format="png"), 422, "format_cannot_hold", "int16", "tiff"
     )
     refused(post(tiff(signed), range="own", depth=8), 422, "conflicting_option", "depth")
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_the_largest_floats_stay_finite_in_proportion(dtype):
+    image = np.array([[[-3] * 3, [0] * 3, [1] * 3, [np.finfo(dtype).max] * 3]], dtype)
+    assert np.isfinite(equalize(image, color="proportional", range="own")).all()

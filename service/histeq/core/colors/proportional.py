@@ -12,6 +12,8 @@ from histeq.core.finishing import Finish
 DARK_LEVELS = 8
 # The same for samples that have no levels, as a share of their range.
 DARK_SHARE = 1 / 512
+# From here on, the gain can overflow. Such a pixel becomes gray.
+HUGE = 1e25
 
 
 class Proportional(RelightingMode):
@@ -30,4 +32,7 @@ class Proportional(RelightingMode):
             real = np.promote_types(rgb.dtype, np.float32)
             rgb = blockwise(lambda each: fraction(each, black, high), real, rgb)
             zero, dark = 0, DARK_SHARE
-        return loops.relight_in_proportion(rgb, new, zero, dark, scale.bottom, scale.top, out)
+        loops.relight_in_proportion(rgb, new, zero, dark, scale.bottom, scale.top, out)
+        if scale.fractional and max(-scale.bottom, scale.top) > HUGE:
+            np.copyto(out, new[:, None], where=np.isnan(out))
+        return out
