@@ -40,10 +40,9 @@ class Finish:
         if (strength := self.strength) != 1:
             old = self.unequalized(counted)
             if self.scale.fractional:  # As a weighted sum, which cannot overflow.
+                weight = np.float64(strength)
                 with np.errstate(invalid="ignore"):  # Infinities are put back later.
-                    new = blockwise(
-                        lambda a, b: a * strength + b * (1 - strength), new.dtype, new, old
-                    )
+                    new = blockwise(lambda a, b: a * weight + b * (1 - weight), new.dtype, new, old)
             else:
                 new = loops.blend(new, old, strength, np.empty_like(new) if out is None else out)
         return self.final.convert(new, self.scale)
