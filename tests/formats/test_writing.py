@@ -217,3 +217,5 @@ def test_both_routes_give_the_same_jpeg(post, size, options):
 def test_a_small_jpeg_keeps_all_its_colour(post, side, sampling):
     result = opened(ok(post(saved(data.chelsea()[:side, :side], "JPEG"), IMAGE)))
     assert JpegImagePlugin.get_sampling(result) == sampling
+    recoloured = opened(ok(post(saved(result, "JPEG"), IMAGE, color="channels")))
+    assert JpegImagePlugin.get_sampling(recoloured) == 2

@@ -46,6 +46,8 @@ class Image:
     """How many bits of a sample are in use, where the file says that it is not all."""
     untyped: bool = False
     """The samples came as plain numbers, and their type is only the smallest that fits."""
+    relit: bool = False
+    """Of a result: only its luminance is new, and its colours are the input's."""
 
     nodata: float | None = None
     """The value that marks holes. It may be NaN."""

@@ -8,7 +8,7 @@ from histeq.core.arrays import Array
 from histeq.core.bands import choose_bands
 from histeq.core.basis import fitted
 from histeq.core.colors.linked import Linked
-from histeq.core.colors.mode import LuminanceMode
+from histeq.core.colors.mode import LuminanceMode, RelightingMode
 from histeq.core.domain import is_unsigned
 from histeq.core.errors import ResultWarning, concerning
 from histeq.core.finishing import alpha_as
@@ -79,7 +79,7 @@ def equalize(
     ]
     warnings = [*_warnings(plan), *(w for each in written for w in each.warnings), *remarks]
     return Result(
-        _result_image(samples, pixels, runs[0].marking.marker, warnings),
+        _result_image(plan, pixels, runs[0].marking.marker, warnings),
         runs[0].finish.result_domain.scale.levels,
         _applied(plan),
         samples.selection(plan.groups[0].source),
@@ -176,13 +176,15 @@ def _warnings(plan: Plan) -> list[ResultWarning]:
 
 
 def _result_image(
-    samples: Samples, pixels: Array, nodata: float | None, warnings: list[ResultWarning]
+    plan: Plan, pixels: Array, nodata: float | None, warnings: list[ResultWarning]
 ) -> Image:
+    samples = plan.samples
     image, valid, shape = samples.image, samples.holes.valid, samples.chosen.shape
     return replace(
         image,
         pixels=pixels.reshape(*shape, -1),
         bits=None,
+        relit=isinstance(plan.color, RelightingMode),
         nodata=nodata,
         valid=image.valid if valid is None else valid.reshape(shape),
         indices=None,

@@ -10,13 +10,13 @@ from histeq.formats.common.writer import Writer
 from histeq.formats.jpeg import segments
 
 LARGEST_PROFILE = 255 * 65519
-# In a thumbnail, colour changes from pixel to pixel. Halving it there is visible, and saves little.
+# A relit picture is to keep its colours. In a thumbnail, halving them is visible and saves little.
 FULL_COLOR_PIXELS = 128 * 128
 
 
 def encode(image: Image, quality: int) -> bytes:
     frame = np.ascontiguousarray(image.pixels[0])
-    small = frame.shape[0] * frame.shape[1] <= FULL_COLOR_PIXELS
+    small = image.relit and frame.shape[0] * frame.shape[1] <= FULL_COLOR_PIXELS
     data: bytes
     if frame.shape[2] == 1:
         data = simplejpeg.encode_jpeg(frame, quality, "GRAY", "Gray")
