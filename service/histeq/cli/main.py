@@ -15,7 +15,7 @@ INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    name = _top_parser().parse_args(words[:1]).command
+    name = words[0] if words and words[0] in COMMANDS else _top_parser().parse_args(words).command
     parser = argparse.ArgumentParser(
         f"histeq {name}",
         description=f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.",

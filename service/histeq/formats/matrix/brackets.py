@@ -25,7 +25,7 @@ _CONTINUATION = re.compile(rb"\.\.\.[ \t]*\n")
 # A run of plain numbers, which needs no closer look, or else one bracket, separator or cell.
 _TOKEN = re.compile(
     rb"(?P<run>(?:-?\d{1,20}+(?:\.\d*+)?(?:e[+-]?\d\d)?(?:, *+| ++)(?=[-\d])){1,4096}+)"
-    rb"|[\[\];\n]|,(?:\s*+,)?|[^\s\[\],;]++"
+    rb"|[\[\];\n\v]|,(?:\s*+,)?|[^\s\[\],;]++"
 )
 MOST_TOKENS = 5_000_000  # A few seconds' search for a fault.
 _NESTED_AS_LINES = bytes.maketrans(b"]\n\t,[", b"\n    ")
@@ -56,7 +56,9 @@ def measure(text: bytes) -> Table:
     assert opening
     start, end = opening.start("brackets"), text.rfind(b"]") + 1
     depth = opening["brackets"].count(b"[")
-    if depth == 1 and b";" in text[start:end]:  # In MATLAB, three dots join two lines.
+    if (
+        depth == 1 and b";" in text[start:end]
+    ):  # In MATLAB, three dots join lines. \v still counts them.
         text = _CONTINUATION.sub(b"\v", text)
         end = text.rfind(b"]") + 1
     whole = end > start and len(text) - end < 200 and _CLOSING.fullmatch(text, end)
@@ -147,12 +149,12 @@ def _explain(text: bytes, start: int, depth: int) -> NoReturn:
         elif token in b";\n" and depth == 1:
             close()
             lengths.append(0)
-        elif token not in b",\n" and (inside or token != b";"):
+        elif token not in b",\n\v" and (inside or token != b";"):
             cells.check_cell(b"" if token.startswith(b",") else token, line, column := column + 1)
             if not inside:
                 raise cells.invalid(f"line {line}, column {column} stands outside its row")
             lengths[-1] += 1
-        if breaks := token.count(b"\n"):
+        if breaks := token.count(b"\n") + token.count(b"\v"):
             line, column = line + breaks, 0
     fault = "has no ']' to close the matrix" if lengths else "ends the matrix, and more follows"
     raise cells.invalid(f"line {line}, column {max(column, 1)} {fault}")

@@ -98,11 +98,10 @@ def _index_in_doubt(numbers: Array, layout: Layout) -> list[ResultWarning]:
     """pandas numbers rows and columns from 0, and nothing else tells those numbers from pixels."""
     if layout.displayed or min(numbers.shape) < 2:
         return []
-    suspects = []
+    column = f"column {1 + bool(layout.labels)}, from line {layout.line} on,"
+    suspects = [(numbers.T, column, "an index", "index")]  # A table saved twice has two.
     if not layout.has_header:
-        suspects.append((numbers, f"line {layout.line}", "a header", "header"))
-    if not layout.labels:
-        suspects.append((numbers.T, f"column 1, from line {layout.line} on,", "an index", "index"))
+        suspects.insert(0, (numbers, f"line {layout.line}", "a header", "header"))
     warnings = []
     for rows, place, kind, keyword in suspects:
         first, length = rows[0, 0], rows.shape[1]

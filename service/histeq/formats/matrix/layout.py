@@ -15,7 +15,7 @@ MOST_LINES, MOST_CELLS = 300, 64
 _DECLARATION = re.compile(rb'\s*"?sep=([,;|\t ])"?[,;\t ]*(?:\n|\Z)', re.I)
 _COMMENT = re.compile(rb'\s*"?(?:#(?![A-Z/0]+[!?]|N/A|NV|#)|%|//|>>)')
 _MISSING = re.compile(rb"n/?a|null|none|#[A-Z/0]+[!?]?|#+|err:\d+|\.\.\.", re.I)
-_INDEX_NAME = re.compile(rb"index|idx|id|row|#|unnamed: 0", re.I)
+_INDEX_NAME = re.compile(rb"index|idx|id|row|#", re.I)
 _LABEL = re.compile(rb"[a-zA-Z\x80-\xff]")
 _VARIABLE = re.compile(rb" *\w+(?:\([:,\d]+\))? = *$")
 
@@ -167,7 +167,7 @@ def _labels(header: _Line | None, rows: list[_Line]) -> Labels | None:
         return Labels.NAMES if later and _counts_from(column) is not None else None
     if header and header.count == rows[0].count and all(header.cells[1:]) and all(column):
         named = _INDEX_NAME.fullmatch(header.cells[0]) and _counts_from(column) is not None
-        return Labels.NAMES if named or not header.cells[0] else None
+        return Labels.NAMES if named or header.cells[0] in (b"", b"Unnamed: 0") else None
     return None
 
 
