@@ -18,6 +18,7 @@ from histeq.formats.common.writer import Writer
 
 OS2_HEADER = 12
 BIT_FIELDS, ALPHA_BIT_FIELDS = 3, 6
+GRAY_PALETTE = b"".join(bytes([level] * 3 + [0]) for level in range(256))
 V4_HEADER, V5_HEADER = 108, 124
 # The kinds of colour space, as their little-endian bytes.
 CALIBRATED, EMBEDDED, LINKED = bytes(4), b"DEBM", b"KNIL"
@@ -34,11 +35,16 @@ def inspect(data: bytes) -> Header:
             return _with_color_space(_decode_bit_fields(data, width, height), data, header)
         return _with_color_space(pillow.decode(opened), data, header)
 
+    channels = _channels(data, header)
+    return Header(width, abs(height), decode, "bmp", channels=channels, decoder_bytes=4 * channels)
+
+
+def _channels(data: bytes, header: int) -> int:
+    """At most."""
     (bits,) = struct.unpack_from("<H", data, 24 if header == OS2_HEADER else 28)
-    channels = 4 if bits in (16, 32) else 3
-    return Header(
-        width, abs(height), decode, "bmp", channels=channels, decoder_bytes=pillow.STILL_BYTES
-    )
+    if bits > 8:
+        return 3 if bits == 24 else 4
+    return 1 if data.startswith(GRAY_PALETTE, 14 + header) else 3
 
 
 def _with_color_space(image: Image, data: bytes, header: int) -> Image:

@@ -40,7 +40,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         decode,
         frames=len(frames),
         passed_frames=frames.start,
-        decoder_bytes=pillow.DECODER_BYTES,
+        decoder_bytes=pillow.DECODER_BYTES if frames.stop > 1 else pillow.STILL_BYTES,
     )
 
 

@@ -60,7 +60,7 @@ def inspect_heic(data: bytes) -> Header:
         "png" if file.has_alpha else "jpeg",
         channels=len(bands),
         dtype=unsigned(bits),
-        decoder_bytes=12 * unsigned(bits).itemsize,
+        decoder_bytes=len(bands) * (2 if bits <= 8 else 8),
     )
 
 
@@ -92,7 +92,7 @@ def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Header:
         passed_frames=frames.start,
         channels=3 + opened.has_transparency_data,
         dtype=unsigned(bits),
-        decoder_bytes=2 * pillow.DECODER_BYTES,
+        decoder_bytes=(3 + opened.has_transparency_data) * (7 if bits <= 8 and total == 1 else 12),
     )
 
 

@@ -1,5 +1,6 @@
 """JPEG 2000, as a JP2 file or a bare codestream. Read only."""
 
+import math
 import struct
 from typing import NamedTuple
 
@@ -22,8 +23,6 @@ CMYK, ORDINARY_SPACES = 12, (0, 15, 16, 17, 18)
 OPACITIES = (1, 2)  # Kinds of channel.
 # GeoJP2's box, and GMLJP2's label.
 GEOREFERENCES = (b"uuid" + bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03"), b"lbl gml.data")
-# OpenJPEG holds each sample in 32 bits, once in the tile and once in the image.
-DECODER_BYTES_PER_SAMPLE = 8
 
 
 class Size(NamedTuple):
@@ -32,14 +31,23 @@ class Size(NamedTuple):
     channels: int
     bits: int
     signed: bool
+    tile_pixels: int
+
+    @property
+    def decoder_bytes(self) -> int:
+        """For each sample. OpenJPEG holds 32 bits in the image, and again in a smaller tile."""
+        share = self.tile_pixels / max(self.width * self.height, 1)
+        return 6 + math.ceil(4 * share) * (share < 1)
 
 
 def read_size(data: bytes) -> Size:
     stream = memoryview(data) if data.startswith(CODESTREAM) else read_boxes(data)[b"jp2c"]
-    right, bottom, left, top, channels, depth = struct.unpack_from(">4I16xHB", stream, 8)
+    right, bottom, left, top, *tile, channels, depth = struct.unpack_from(">6I8xHB", stream, 8)
     if END_OF_CODESTREAM not in bytes(stream[-64:]):
         raise DamageError(CUT_SHORT)
-    return Size(right - left, bottom - top, channels, (depth & 0x7F) + 1, depth >= 0x80)
+    return Size(
+        right - left, bottom - top, channels, (depth & 0x7F) + 1, depth >= 0x80, math.prod(tile)
+    )
 
 
 def inspect(data: bytes) -> Header:
@@ -76,7 +84,7 @@ def inspect(data: bytes) -> Header:
         decode,
         channels=channels,
         dtype=np.dtype(f"i{dtype.itemsize}") if size.signed else dtype,
-        decoder_bytes=DECODER_BYTES_PER_SAMPLE * channels,
+        decoder_bytes=size.decoder_bytes * channels,
     )
 
 

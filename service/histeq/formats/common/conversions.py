@@ -32,6 +32,11 @@ def read_exif(data: bytes | None) -> "Exif":
     return exif
 
 
+def is_turned(orientation: object) -> bool:
+    """If so, turning takes a copy of the pixels."""
+    return orientation in range(2, 9)
+
+
 def turned(pixels: Array, orientation: object) -> Array:
     """(frames, height, width, channels) as EXIF `orientation` says to show it."""
     if transposed := orientation in (5, 6, 7, 8):

@@ -9,7 +9,13 @@ import simplejpeg
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image, Resolution
-from histeq.formats.common.conversions import following_exif, from_cmyk, read_exif
+from histeq.formats.common.conversions import (
+    ORIENTATION_TAG,
+    following_exif,
+    from_cmyk,
+    is_turned,
+    read_exif,
+)
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.header import (
     TIFF_UNITS,
@@ -41,6 +47,10 @@ def inspect(data: bytes) -> Header:
             raise DamageError(CUT_SHORT)
         data += b"\xff\xd9"
     channels, dtype = len(layout.components), unsigned(layout.bits)
+    turning = bool(layout.exif_segment) and is_turned(
+        read_exif(layout.exif_segment).get(ORIENTATION_TAG)
+    )
+    copies = 2 if channels == 4 else turning  # Inks are inverted, and then converted.
     return Header(
         layout.width,
         layout.height,
@@ -48,8 +58,8 @@ def inspect(data: bytes) -> Header:
         "jpeg" if layout.bits <= 8 else "png",
         channels=channels,
         dtype=dtype,
-        # A progressive file's coefficients are all held, and inks are inverted and converted.
-        decoder_bytes=channels * (2 * (layout.scans > 1) + 2 * dtype.itemsize * (channels == 4)),
+        # All of a progressive file's coefficients are held, in 16 bits.
+        decoder_bytes=channels * (2 * (layout.scans > 1) + copies * dtype.itemsize),
     )
 
 

@@ -51,14 +51,6 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         image = color_spaces.noting(image, _has_own_primaries(first))
         return conversions.upright(image, _orientation(meaning))
 
-    area = max(first.imagewidth * first.imagelength, 1)
-    scratch = max(map(segments.decoder_bytes, distinct + masks)) / area
-    size = meaning.count * meaning.stored_type.itemsize
-    # A volume is decoded whole, and what is converted is held as stored too.
-    scratch += size * (
-        first.imagedepth * (first.imagedepth > 1) + len(planes) * meaning.is_converted
-    )
-    scratch += pillow.DECODER_BYTES * meaning.needs_libtiff + 2 * len(masks)
     return Header(
         first.imagewidth,
         first.imagelength,
@@ -68,8 +60,20 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         passed_frames=max(first.imagedepth - len(planes), 0),
         channels=meaning.channels,
         dtype=meaning.stored_type if meaning.palette is None else meaning.palette.dtype,
-        decoder_bytes=math.ceil(scratch),
+        decoder_bytes=_decoder_bytes(meaning, len(chosen.frames), distinct, masks),
     )
+
+
+def _decoder_bytes(
+    meaning: Samples, frames: int, directories: list[TiffPage], masks: list[TiffPage]
+) -> int:
+    first, size = meaning.page, meaning.count * meaning.stored_type.itemsize
+    area = max(first.imagewidth * first.imagelength, 1)
+    segment = max(map(segments.decoder_bytes, directories + masks)) / area
+    volume = size * first.imagedepth * (first.imagedepth > 1)  # It is decoded whole.
+    turning = conversions.is_turned(_orientation(meaning)) * (size + 3 * meaning.is_converted)
+    copies = frames * (size * meaning.is_copied + turning + 2 * bool(masks))
+    return math.ceil(segment + volume + copies + pillow.DECODER_BYTES * meaning.needs_libtiff)
 
 
 def _stored(frames: list[list[Plane]], data: bytes, meaning: Samples) -> Array:

@@ -98,6 +98,15 @@ class Samples:
         return self.palette is not None or self.page.photometric == PHOTOMETRIC.SEPARATED
 
     @property
+    def is_copied(self) -> bool:
+        """The image's pixels cannot take the place of the stored samples."""
+        return self.is_converted or self._is_scaled or self._is_premultiplied
+
+    @property
+    def _is_premultiplied(self) -> bool:
+        return self.alpha is not None and EXTRASAMPLE.ASSOCALPHA in self.page.extrasamples
+
+    @property
     def is_inverted(self) -> bool:
         """GDAL reads min-is-white as stored, which only a plain gray map can be turned back to."""
         plain = self.count == 1 and self.stored_type.kind == "u"
@@ -149,7 +158,7 @@ class Samples:
             pixels = self._as_shown(stored, self.alpha is not None)
             if nodata is not None and self.is_inverted:
                 nodata = self._as_shown(np.full((1, 1), nodata, stored.dtype), alpha=False).item()
-        if self.alpha is not None and page.extrasamples[-1:] == (EXTRASAMPLE.ASSOCALPHA,):
+        if self._is_premultiplied:
             pixels = conversions.straight_alpha(pixels)
         numbers, partial = self.band_numbers, pixels.dtype.kind == "u" and self.bits % 8
         return Image(
