@@ -122,6 +122,14 @@ def test_profile_and_resolution_are_kept_and_exif_is_not(post, source, target):
         assert result.info["dpi"] == pytest.approx((150, 300), abs=0.02)
 
 
+@pytest.mark.parametrize(("unit", "kept"), [(3, 3), (77, 1)], ids=["centimetre", "unknown"])
+def test_a_tiff_keeps_the_unit_of_its_resolution(post, unit, kept):
+    file = bytearray(tiff(GRAY, resolution=(50, 25)))
+    file[tifffile.TiffFile(io.BytesIO(file)).pages.first.tags[296].valueoffset] = unit
+    page = tifffile.TiffFile(io.BytesIO(ok(post(bytes(file), IMAGE)))).pages.first
+    assert (page.resolution, page.resolutionunit) == ((50, 25), kept)
+
+
 def test_a_profile_of_several_jpeg_segments(post):
     profile = SRGB + noise(150_000).tobytes()
     result = ok(post(saved(RGB, "JPEG", icc_profile=profile), IMAGE))

@@ -281,6 +281,11 @@ def test_descriptions_follow_their_bands_and_statistics_go(post):
         assert got.descriptions == (None,)
 
 
+def test_three_bands_that_are_chosen_become_rgb(post):
+    with gdal(ok(post(MAPS["three bands that are not rgb"](), IMAGE, bands="1,2,3"))) as got:
+        assert [each.name for each in got.colorinterp] == ["red", "green", "blue"]
+
+
 def scaled(dataset):
     dataset.scales, dataset.offsets = (0.01,), (-3,)
 

@@ -108,6 +108,15 @@ def test_names_and_colours_follow_their_channels(post, options, kept):
     assert all(kept[each["TheC"]] == each["DeltaT"] % 3 for each in np.ravel(found["Plane"]))
 
 
+@pytest.mark.parametrize("kind", ["imagej", "ome"])
+def test_gray_made_of_channels_has_the_name_of_none(post, kind):
+    names = {"Labels": NAMES * 4} if kind == "imagej" else {"Channel": {"Name": NAMES}}
+    file = hyperstack(volume("ZCYX"), "ZCYX", kind, names)
+    result = parsed(ok(post(file, IMAGE, bands="1,2,3", color="gray")))
+    assert (result.series[0].kind, result.series[0].axes) == (kind, "ZYX")
+    assert "DAPI" not in str(result.imagej_metadata or result.ome_metadata)
+
+
 @pytest.mark.parametrize("axes", ["ZYX", "CYX"])
 def test_a_look_up_table_tints_a_stack_and_is_no_palette(post, axes):
     pixels, colors = volume(axes) // 3, CYAN * np.uint16(256)

@@ -5,16 +5,16 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from tifffile import PHOTOMETRIC, TiffFile, TiffPage
+from tifffile import DATATYPE, PHOTOMETRIC, TiffFile, TiffPage
 
 from histeq.core.arrays import Array, Mask
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
 from histeq.formats.common import color_spaces, conversions, pillow
-from histeq.formats.common.header import Header
+from histeq.formats.common.header import TIFF_UNITS, Header
 from histeq.formats.common.limits import Limits
 from histeq.formats.tiff import geotiff, imagej, pages, samples, segments
-from histeq.formats.tiff.extras import TiffExtras
+from histeq.formats.tiff.extras import Ratio, TiffExtras
 from histeq.formats.tiff.pages import Plane, Selection
 from histeq.formats.tiff.samples import Samples
 from histeq.formats.tiff.shaped import ShapedStack
@@ -125,30 +125,41 @@ def _orientation(meaning: Samples) -> object:
 
 
 def _extras(chosen: Selection, meaning: Samples) -> TiffExtras:
-    page, color_map, resolution = meaning.page, None, None
+    page = meaning.page
     items = [
         item
         for item in geotiff.read_items(page)
         if not (item.is_stale or item.name in geotiff.UNITS or (item.band and meaning.is_converted))
     ]
-    if meaning.in_stack and meaning.palette is None and np.shape(page.colormap) == (3, 256):  # type: ignore[arg-type]
-        color_map = Tag(COLOR_MAP, SHORT, 768, np.ravel(page.colormap).tolist())  # type: ignore[arg-type]
-    if samples.read_resolution(page):
-        ratios = [page.tags.valueof(name) for name in ("XResolution", "YResolution")]
-        across, down = ratios[::-1] if _orientation(meaning) in (5, 6, 7, 8) else ratios
-        resolution = across, down, int(page.resolutionunit)
     return TiffExtras(
         bands=meaning.band_numbers,
         alpha=None if meaning.alpha is None or meaning.is_converted else meaning.alpha + 1,
         rgb=meaning.is_rgb,
         white_is_zero=meaning.is_map and meaning.is_inverted and meaning.bits in (8, 16),
         planar=meaning.in_stack and page.shaped[0] > 1,
-        resolution=resolution,
+        resolution=_stored_resolution(meaning),
         georeference=geotiff.read_georeference(page),
         items=tuple(items),
         stack=chosen.stack,
-        color_map=color_map,
+        color_map=_look_up_table(meaning),
     )
+
+
+def _stored_resolution(meaning: Samples) -> tuple[Ratio, Ratio, int] | None:
+    page = meaning.page
+    if not samples.read_resolution(page) or page.resolutionunit not in (1, *TIFF_UNITS):
+        return None
+    tags = [page.tags[name] for name in ("XResolution", "YResolution")]
+    across, down = tags[::-1] if _orientation(meaning) in (5, 6, 7, 8) else tags
+    rational = across.dtype == down.dtype == DATATYPE.RATIONAL
+    return (across.value, down.value, page.resolutionunit) if rational else None
+
+
+def _look_up_table(meaning: Samples) -> Tag | None:
+    colors = meaning.page.colormap if meaning.in_stack and meaning.palette is None else None
+    if not isinstance(colors, np.ndarray) or (colors.shape, colors.dtype.char) != ((3, 256), "H"):
+        return None
+    return Tag(COLOR_MAP, SHORT, colors.size, colors.ravel().tolist())
 
 
 def _losses(file: TiffFile, meaning: Samples) -> list[ResultWarning]:

@@ -33,7 +33,7 @@ class TiffExtras(Extras):
 
     def has_same_bands(self, result: Image) -> bool:
         numbers = result.band_numbers or tuple(range(1, result.band_count + 1))
-        return numbers == self.bands
+        return numbers == self.bands and len(numbers) == result.band_count
 
     def sources(self, result: Image) -> list[int | None]:
         """For each channel of `result`, the file's band that it was made from, if just one."""

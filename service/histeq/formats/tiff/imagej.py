@@ -42,6 +42,9 @@ class ImageJStack(Stack):
         luts = tuple(self.luts[at] for at in positions) if axis == "C" and self.luts else self.luts
         return replace(super().along(axis, positions), luts=luts)
 
+    def merged(self) -> Self:
+        return replace(super().merged(), luts=(), labels={})
+
     def tags(self, result: Image, samples: int) -> list[Tag]:
         counts = {
             AXES[axis]: size for axis, size in self.sizes.items() if axis in AXES and size > 1

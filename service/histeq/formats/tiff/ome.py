@@ -5,6 +5,7 @@ tifffile's own reading of it takes as much memory as the XML claims pages.
 
 import copy
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -18,6 +19,7 @@ from histeq.formats.tiff.stack import Stack
 from histeq.formats.tiff.tags import DESCRIPTION, Tag, parse_xml, text_tag
 
 SERIES = "I"  # The axis along which the file's images lie, such as the positions on a slide.
+NEW = sys.maxsize  # The index of a channel that the XML does not have.
 FLOAT_TYPES = {"float32": "float", "float64": "double"}
 
 
@@ -44,6 +46,9 @@ class OmeStack(Stack):
     def along(self, axis: str, positions: Sequence[int]) -> Self:
         chosen = tuple(self.positions[axis][at] for at in positions)
         return replace(super().along(axis, positions), positions=self.positions | {axis: chosen})
+
+    def merged(self) -> Self:
+        return replace(super().merged(), positions=self.positions | {"C": (NEW,)})
 
     def tags(self, result: Image, samples: int) -> list[Tag]:
         root = copy.deepcopy(self.root)

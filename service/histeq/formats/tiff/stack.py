@@ -69,6 +69,10 @@ class Stack(ABC):
             stack = stack.along(axis, [position])
         return stack
 
+    def merged(self) -> Self:
+        """With one channel that is made of several, and so has no name or colour."""
+        return self.along("C", [0])
+
     def renumbered(self, numbers: Mapping[Any, int]) -> Self | None:
         """None if one of its pages has no new number."""
         pages = np.reshape([numbers.get(page, -1) for page in self.pages.flat], self.pages.shape)

@@ -46,7 +46,8 @@ def _stack(image: Image, extras: TiffExtras) -> Stack | None:
     """The input's stack, with the channels that the result has."""
     stack = extras.stack
     if stack and stack.has_channel_pages and not extras.has_same_bands(image):
-        stack = stack.along("C", [(band or 1) - 1 for band in extras.sources(image)])
+        chosen = [band - 1 for band in extras.sources(image) if band]
+        stack = stack.along("C", chosen) if chosen else stack.merged()
     return stack if image.valid is None else None
 
 
@@ -55,7 +56,8 @@ class _Form:
 
     def __init__(self, image: Image, extras: TiffExtras, samples: int, in_stack: bool) -> None:
         self.image, self.extras, self.samples = image, extras, samples
-        self.as_input = extras.has_same_bands(image)
+        chosen_as_rgb = image.is_rgb and image.band_numbers == (1, 2, 3) and not extras.rgb
+        self.as_input = extras.has_same_bands(image) and not chosen_as_rgb
         self.rgb = samples >= 3 and (extras.rgb if self.as_input else image.is_rgb)
         self.inverted = extras.white_is_zero and samples == 1 and image.pixels.dtype.kind == "u"
         self.planar = extras.planar and samples > 1
