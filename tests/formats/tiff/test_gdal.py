@@ -163,6 +163,16 @@ def test_each_kind_of_map(post, name):
         assert_passes_through(post, MAPS[name](), METHODS)
 
 
+@pytest.mark.parametrize("opaque", [255, 65535])
+def test_either_value_for_opaque_in_16_bits(post, opaque):
+    bands = alpha_scene(4).astype("u2") * np.uint16(opaque // 255)
+    file = written(bands, photometric="rgb", alpha="yes")
+    assert np.array_equal(pixels_of(ok(post(file, IMAGE, strength=0))), np.moveaxis(bands, 0, -1))
+    for format in ("png", "tiff"):
+        alpha = pixels_of(ok(post(file, IMAGE, depth=8, format=format)))[..., 3]
+        assert np.array_equal(alpha, alpha_scene(4)[3])
+
+
 def test_a_map_of_one_bit(post):
     file = written(scene() % 2, nbits=1, nodata=0)
     with gdal(ok(post(file, IMAGE, strength=0))) as got:

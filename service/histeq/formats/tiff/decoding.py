@@ -14,7 +14,7 @@ from histeq.formats.common import color_spaces, conversions, pillow
 from histeq.formats.common.header import TIFF_UNITS, Header
 from histeq.formats.common.limits import Limits
 from histeq.formats.tiff import geotiff, imagej, pages, samples, segments
-from histeq.formats.tiff.extras import Ratio, TiffExtras
+from histeq.formats.tiff.extras import BYTE_TO_WORD, Ratio, TiffExtras
 from histeq.formats.tiff.pages import Plane, Selection
 from histeq.formats.tiff.samples import Samples
 from histeq.formats.tiff.shaped import ShapedStack
@@ -45,7 +45,11 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         image = meaning.image(stored)
         del stored
         warnings = (*chosen.warnings, *image.warnings, *_losses(file, meaning))
-        image = replace(image, valid=valid, warnings=warnings, extras=_extras(chosen, meaning))
+        extras = _extras(chosen, meaning)
+        if meaning.is_map and _has_byte_alpha(image):
+            image.pixels[..., -1] *= BYTE_TO_WORD
+            extras = replace(extras, byte_alpha=True)
+        image = replace(image, valid=valid, warnings=warnings, extras=extras)
         if first.photometric == PHOTOMETRIC.SEPARATED:
             image = conversions.from_cmyk(image)
         image = color_spaces.noting(image, _has_own_primaries(first))
@@ -90,7 +94,7 @@ def _stored(frames: list[list[Plane]], data: bytes, meaning: Samples) -> Array:
             if volume is not None:
                 place[:] = volume[plane.inner]
             elif meaning.needs_libtiff:
-                place[:] = samples.decode_with_libtiff(plane.page, data)
+                place[:] = segments.decode_with_libtiff(plane.page, data)
             else:
                 segments.decode(plane.page, data, place, plane.inner)
     return out
@@ -116,6 +120,13 @@ def _valid(frames: list[list[Plane]], data: bytes, stored: Array) -> Mask | None
     for band, value in enumerate(color):
         valid |= stored[..., band] != value
     return valid
+
+
+def _has_byte_alpha(image: Image) -> bool:
+    """Many maps of 16 bits have 255 for opaque, which would be all but invisible."""
+    return (
+        image.pixels.dtype == np.uint16 and image.has_alpha and image.pixels[..., -1].max() == 255
+    )
 
 
 def _orientation(meaning: Samples) -> object:

@@ -9,6 +9,7 @@ from histeq.formats.tiff.stack import Stack
 from histeq.formats.tiff.tags import Tag
 
 Ratio = tuple[int, int]
+BYTE_TO_WORD = 257
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class TiffExtras(Extras):
     """The file's number for each band that was read."""
     alpha: int | None = None
     """The file's number for its alpha band, which need not be the last."""
+    byte_alpha: bool = False
+    """Its 16-bit alpha ran only to 255, and was scaled up."""
     rgb: bool = False
     """The file calls its first three bands red, green and blue."""
     white_is_zero: bool = False

@@ -10,7 +10,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 from histeq.core.arrays import Array, blocks
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image, Layout, Resolution
-from histeq.formats.common import conversions, pillow
+from histeq.formats.common import conversions
 from histeq.formats.common.damage import DamageError, unsupported
 from histeq.formats.common.header import TIFF_UNITS, resolution
 from histeq.formats.tiff import geotiff
@@ -209,19 +209,3 @@ class Samples:
 def _move_to_end(pixels: Array, at: int) -> None:
     for block in blocks(len(pixels)):
         pixels[block, at:] = np.roll(pixels[block, at:], -1, axis=1)
-
-
-def decode_with_libtiff(page: TiffPage, data: bytes) -> Array:
-    """(height, width, 1 or 3)."""
-    from PIL import ImageCms
-
-    if page.bitspersample != 8 or page.samplesperpixel > 3:
-        kind = name_of(PHOTOMETRIC, page.photometric)
-        raise unsupported(f"{kind} TIFF is read only as three bands of 8 bits; save it as RGB")
-    opened = pillow.opened(data, "TIFF")
-    opened.seek(page.index)
-    opened.getexif().pop(conversions.ORIENTATION_TAG, None)  # Or Pillow would turn it as well.
-    if opened.mode == "LAB":
-        profiles = ImageCms.createProfile("LAB"), ImageCms.createProfile("sRGB")
-        opened = ImageCms.buildTransform(*profiles, "LAB", "RGB").apply(opened)
-    return np.atleast_3d(np.asarray(opened if opened.mode == "L" else opened.convert("RGB")))

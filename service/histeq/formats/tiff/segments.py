@@ -12,6 +12,7 @@ import numpy as np
 from tifffile import COMPRESSION, PHOTOMETRIC, TiffPage
 
 from histeq.core.arrays import Array
+from histeq.formats.common import conversions, pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.embedded import check_embedded
 from histeq.formats.common.limits import Limits
@@ -152,3 +153,19 @@ def _decode_lerc(view: memoryview, index: int, shape: tuple[int, ...]) -> Array:
         alpha = np.broadcast_to(masks, (rows, columns, 1)) * np.uint8(255)
         values = np.concatenate([values * masks, alpha], axis=-1)
     return values[None]
+
+
+def decode_with_libtiff(page: TiffPage, data: bytes) -> Array:
+    """(height, width, 1 or 3)."""
+    from PIL import ImageCms
+
+    if page.bitspersample != 8 or page.samplesperpixel > 3:
+        kind = name_of(PHOTOMETRIC, page.photometric)
+        raise unsupported(f"{kind} TIFF is read only as three bands of 8 bits; save it as RGB")
+    opened = pillow.opened(data, "TIFF")
+    opened.seek(page.index)
+    opened.getexif().pop(conversions.ORIENTATION_TAG, None)  # Or Pillow would turn it as well.
+    if opened.mode == "LAB":
+        profiles = ImageCms.createProfile("LAB"), ImageCms.createProfile("sRGB")
+        opened = ImageCms.buildTransform(*profiles, "LAB", "RGB").apply(opened)
+    return np.atleast_3d(np.asarray(opened if opened.mode == "L" else opened.convert("RGB")))

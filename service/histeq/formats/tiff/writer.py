@@ -11,7 +11,7 @@ from histeq.core.arrays import Array, Mask, blocks
 from histeq.core.image import Image
 from histeq.formats.common.writer import Writer
 from histeq.formats.tiff import geotiff
-from histeq.formats.tiff.extras import TiffExtras
+from histeq.formats.tiff.extras import BYTE_TO_WORD, TiffExtras
 from histeq.formats.tiff.stack import Stack
 from histeq.formats.tiff.tags import Tag
 
@@ -73,12 +73,17 @@ class _Form:
 
     def write(self, file: "TiffWriter", pixels: Array, more_tags: list[Tag]) -> None:
         height, width, samples = pixels.shape
-        planes = [pixels[..., at : at + 1] for at in self.order] if self.planar else [pixels]
-        rows = max(STRIP_BYTES // planes[0][0].nbytes, 1)
+        planes = [slice(at, at + 1) for at in range(samples)] if self.planar else [slice(None)]
+        rows = max(STRIP_BYTES * len(planes) // pixels[0].nbytes, 1)
         alpha = samples - 1 if self.image.has_alpha else None
         marks = ["unassalpha" if at == alpha else "unspecified" for at in self.order]
+        strips = (
+            self._deflated(self._as_stored(pixels[block])[..., plane])
+            for plane in planes
+            for block in blocks(height, rows)
+        )
         file.write(
-            (self._strip(plane[block]) for plane in planes for block in blocks(height, rows)),
+            strips,
             shape=(samples, height, width) if self.planar else pixels.shape[: 2 + (samples > 1)],
             dtype=pixels.dtype,
             photometric="rgb" if self.rgb else "miniswhite" if self.inverted else "minisblack",
@@ -94,10 +99,17 @@ class _Form:
             **self._resolution(),
         )
 
-    def _strip(self, rows: Array) -> bytes:
-        if not self.planar and self.order != sorted(self.order):
+    def _as_stored(self, rows: Array) -> Array:
+        """Undo what the reader did to the input's samples."""
+        if self.extras.byte_alpha and self.image.has_alpha and rows.dtype == np.uint16:
+            rows = rows.copy()
+            rows[..., -1] //= BYTE_TO_WORD
+        if self.order != sorted(self.order):
             rows = rows.take(self.order, axis=-1)
-        rows = np.ascontiguousarray(~rows if self.inverted else rows, rows.dtype.newbyteorder("<"))
+        return ~rows if self.inverted else rows
+
+    def _deflated(self, rows: Array) -> bytes:
+        rows = np.ascontiguousarray(rows, rows.dtype.newbyteorder("<"))
         if self.differenced:
             step, flat = rows.shape[2], rows.reshape(len(rows), -1)
             rows = np.empty_like(flat)
