@@ -60,7 +60,7 @@ def inspect_heic(data: bytes) -> Header:
         "png" if file.has_alpha else "jpeg",
         channels=len(bands),
         dtype=unsigned(bits),
-        decoder_bytes=len(bands) * (2 if bits <= 8 else 8),
+        decoder_bytes=len(bands) * (7 if bits > 8 else 2 if file.info.get("chroma") == 420 else 3),
     )
 
 

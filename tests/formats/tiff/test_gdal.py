@@ -234,6 +234,15 @@ def test_lerc_keeps_nan_without_a_nodata_tag():
     assert_read_as_by_gdal(written(np.full_like(bands, np.nan), compress="lerc"))
 
 
+@pytest.mark.parametrize("dtype", ["u2", "i4", "f4"])
+def test_lerc_in_a_big_endian_file(dtype):
+    assert_read_as_by_gdal(written(scene(2, dtype), compress="lerc", endianness="big"))
+
+
+def test_half_floats():
+    assert np.array_equal(load(written(scene(1, "f4"), nbits=16)).pixels[..., 0], scene())
+
+
 def test_control_points_are_kept(post):
     points = [GroundControlPoint(row, column, column, -row) for row in (0, 9) for column in (0, 9)]
     with gdal(ok(post(written(scene(), gcps=points, transform=None), IMAGE))) as got:

@@ -104,7 +104,7 @@ def _decoder(page: TiffPage) -> Callable[[memoryview, int, tuple[int, ...]], Arr
     """From a segment's bytes, number and shape to its (depth, height, width, samples)."""
     codec = name_of(COMPRESSION, page.compression)
     if codec == "LERC":
-        return _decode_lerc
+        return partial(_decode_lerc, page)
     return partial(_decode_picture if codec in IMAGE_CODECS else _decode_plain, page)
 
 
@@ -130,7 +130,7 @@ def _decode_picture(page: TiffPage, view: memoryview, index: int, shape: tuple[i
     return np.asarray(decoded[0])
 
 
-def _decode_lerc(view: memoryview, index: int, shape: tuple[int, ...]) -> Array:
+def _decode_lerc(page: TiffPage, view: memoryview, index: int, shape: tuple[int, ...]) -> Array:
     """LERC keeps NaN, and an alpha that is all or nothing, in masks that tifffile passes over."""
     _, height, width, samples = shape
     blob, room = bytes(view), 9 * math.prod(shape) + 4096
@@ -152,7 +152,8 @@ def _decode_lerc(view: memoryview, index: int, shape: tuple[int, ...]) -> Array:
     elif values.shape[2] == samples - 1:
         alpha = np.broadcast_to(masks, (rows, columns, 1)) * np.uint8(255)
         values = np.concatenate([values * masks, alpha], axis=-1)
-    return values[None]
+    # libtiff hands the codec the samples in the file's byte order.
+    return values.view(values.dtype.newbyteorder(page.parent.byteorder))[None]
 
 
 def decode_with_libtiff(page: TiffPage, data: bytes) -> Array:
