@@ -75,3 +75,12 @@ def test_linked_clahe_on_equal_channels_is_gray_clahe():
         distance(result, np.dstack([cv2.createCLAHE(0, (8, 8)).apply(data.camera())] * 3)).max()
         <= 1
     )
+
+
+def test_bands_go_by_the_files_numbers_where_alpha_is_not_its_last():
+    image = Image((SCENE[None, ..., :4] | 1), Layout.BANDS_AND_ALPHA, band_numbers=(1, 3, 4))
+    for band, channels in {3: [1, 3], 2: [3]}.items():
+        options = Options.read([("bands", band), ("strength", 0)])
+        assert np.array_equal(
+            pipeline.equalize(image, options).image.pixels, image.pixels[..., channels]
+        )

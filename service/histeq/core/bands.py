@@ -33,7 +33,7 @@ BANDS = parsers.Parser(
 def choose_bands(image: Image, bands: Bands | None) -> Image:
     """One band gives a gray image, and three give RGB.
 
-    Alpha has the number after the last band. It stays alpha unless it is chosen, and is then data.
+    Alpha has a number too, usually the last. It stays alpha unless it is chosen, and is then data.
     """
     if bands is None:
         return image
@@ -41,11 +41,15 @@ def choose_bands(image: Image, bands: Bands | None) -> Image:
         has = "only band 1" if image.channels == 1 else f"the bands 1 to {image.channels}"
         detail = f"bands={bands} asks for band {max(bands)}, and the image has {has}"
         raise RefusalError("invalid_option", detail)
-    alpha = image.has_alpha and image.channels not in bands
+    numbers = list(image.band_numbers or range(1, image.band_count + 1))
+    numbers += [number for number in range(1, image.channels + 1) if number not in numbers]
+    alpha = image.has_alpha and numbers[-1] not in bands
     layout = Layout.BANDS_AND_ALPHA if alpha else Layout.BANDS
     return replace(
         image,
-        pixels=image.pixels.take([number - 1 for number in bands] + [-1] * alpha, axis=3),
+        pixels=image.pixels.take(
+            [numbers.index(number) for number in bands] + [-1] * alpha, axis=3
+        ),
         layout=Layout.COLOR if len(bands) in (1, 3) else layout,
         band_numbers=tuple(bands),
         nodata_per_band=image.nodata_per_band or image.layout is not Layout.COLOR,
