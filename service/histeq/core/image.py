@@ -34,6 +34,10 @@ class Extras:
         """What a result in another format goes without."""
         return []
 
+    def outdated_by(self, result: "Image") -> list[ResultWarning]:
+        """What is untrue of this result, so that even the same format goes without it."""
+        return []
+
 
 @dataclass(frozen=True)
 class Image:
@@ -46,6 +50,8 @@ class Image:
     """How many bits of a sample are in use, where the file says that it is not all."""
     untyped: bool = False
     """The samples came as plain numbers, and their type is only the smallest that fits."""
+    own_units: bool = True
+    """The samples mean what the file's did. Of a result, that holds only under `range=own`."""
     relit: bool = False
     """Of a result: only its luminance is new, and its colours are the input's."""
 

@@ -184,6 +184,7 @@ def _result_image(
         image,
         pixels=pixels.reshape(*shape, -1),
         bits=None,
+        own_units=plan.options.range == "own" and plan.reference_source is None,
         relit=isinstance(plan.color, RelightingMode),
         nodata=nodata,
         valid=image.valid if valid is None else valid.reshape(shape),

@@ -325,6 +325,12 @@ def test_what_a_map_loses(post, then, options, format, lost):
     assert codes(ok(post(written(scene(), then, **options), format=format))) == lost
 
 
+def test_own_units_keep_their_scale_and_offset(post):
+    reply = ok(post(written(scene(), scaled), range="own"))
+    with gdal(file_of(reply)) as got:
+        assert (got.scales, got.offsets, codes(reply)) == ((0.01,), (-3,), [])
+
+
 def test_a_header_that_claims_60000_bands(post):
     file = bytearray(tiff(noise((9, 9, 5)), planarconfig="contig"))
     tags = tifffile.TiffFile(io.BytesIO(file)).pages.first.tags

@@ -89,6 +89,8 @@ class Writer:
             # A profile that is kept stands for any other statement of the colour space.
             lost = image.extras.losses()
             warnings += [each for each in lost if not (image.profile and each == DROPPED)]
+        elif image.extras:
+            warnings += image.extras.outdated_by(image)
         warnings += [*self._lost_holes(image), *self._lost_resolution(image.resolution)]
         if image.durations and not self.timing:
             warnings.append(

@@ -140,7 +140,7 @@ def _extras(chosen: Selection, meaning: Samples) -> TiffExtras:
     items = [
         item
         for item in geotiff.read_items(page)
-        if not (item.is_stale or item.name in geotiff.UNITS or (item.band and meaning.is_converted))
+        if not (item.is_stale or (item.band and meaning.is_converted))
     ]
     return TiffExtras(
         bands=meaning.band_numbers,
@@ -150,7 +150,8 @@ def _extras(chosen: Selection, meaning: Samples) -> TiffExtras:
         planar=meaning.in_stack and page.shaped[0] > 1,
         resolution=_stored_resolution(meaning),
         georeference=geotiff.read_georeference(page),
-        items=tuple(items),
+        items=tuple(item for item in items if item.name not in geotiff.UNITS),
+        units=tuple(item for item in items if item.is_unit),
         stack=chosen.stack,
         color_map=_look_up_table(meaning),
     )
@@ -176,8 +177,8 @@ def _look_up_table(meaning: Samples) -> Tag | None:
 def _losses(file: TiffFile, meaning: Samples) -> list[ResultWarning]:
     """What no result keeps."""
     page, warnings = meaning.page, []
-    if any(item.is_unit for item in geotiff.read_items(page)) or imagej.has_value_calibration(file):
-        detail = "the scale, offset and unit that give the file's values a meaning are not kept"
+    if imagej.has_value_calibration(file):
+        detail = "ImageJ's calibration, which gives the file's values a meaning, is not kept"
         warnings.append(ResultWarning("units_dropped", detail))
     if imagej.has_notes(file):
         detail = "ImageJ's notes on the image, which may be personal, are not kept"

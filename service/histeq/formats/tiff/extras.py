@@ -30,6 +30,8 @@ class TiffExtras(Extras):
     """As stored, with its unit, since ImageJ shows lengths in that."""
     georeference: tuple[Tag, ...] = ()
     items: tuple[Item, ...] = ()
+    units: tuple[Item, ...] = ()
+    """GDAL's scale, offset and unit, which turn samples into physical values."""
     stack: Stack | None = None
     color_map: Tag | None = None
     """The look-up table through which ImageJ shows a gray image."""
@@ -44,11 +46,18 @@ class TiffExtras(Extras):
         bands = known if len(known) == result.band_count else [None] * result.band_count
         return [*bands, *[self.alpha] * result.has_alpha]
 
+    def outdated_by(self, result: Image) -> list[ResultWarning]:
+        detail = "the scale, offset and unit of the values are not kept; range=own keeps them"
+        return (
+            [ResultWarning("units_dropped", detail)] if self.units and not result.own_units else []
+        )
+
     def losses(self) -> list[ResultWarning]:
         stack = self.stack
         described = any(item.name != "colorinterp" for item in self.items) or self.color_map
         lost = {
             "georeference_dropped": (self.georeference, "the GeoTIFF tags"),
+            "units_dropped": (self.units, "the scale, offset and unit of the values"),
             "axes_dropped": (
                 stack and (stack.has_axes or stack.has_pixel_size),
                 "the stack's axes, units and pixel size",
