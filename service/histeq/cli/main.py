@@ -1,6 +1,7 @@
 """The `histeq` command. Each subcommand imports what it needs, so that `--help` is quick."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 
@@ -53,6 +54,9 @@ def _serve(parser: argparse.ArgumentParser, words: list[str]) -> None:
 
 
 def _work_on_files(name: str, parser: argparse.ArgumentParser, words: list[str]) -> int:
+    # No linear algebra is done here, and starting its threads doubles NumPy's time to import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
     from histeq.cli import flags
 
     request = flags.parse(name, parser, words)

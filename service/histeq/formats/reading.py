@@ -12,9 +12,8 @@ from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import HEAD, Reader
 from histeq.formats.matrix import json_rows
-from histeq.formats.registry import readers
+from histeq.formats.registry import READERS
 
-READERS = readers()
 LOOKALIKES = {
     rb"%PDF": "a PDF; export the page as an image",
     rb"%!PS|\xc5\xd0\xd3\xc6": "PostScript; export it as an image",

@@ -1,7 +1,7 @@
 """Every format. Each is declared beside its code, and listed here."""
 
 from histeq.formats import bmp, gif, heif, jpeg2000, netpbm, npy, webp
-from histeq.formats.common.reader import Reader
+from histeq.formats.dicom import reader as dicom_reader
 from histeq.formats.jpeg import reader as jpeg_reader
 from histeq.formats.jpeg import writer as jpeg_writer
 from histeq.formats.matrix import json_rows, table
@@ -10,7 +10,8 @@ from histeq.formats.png import writer as png_writer
 from histeq.formats.tiff import reader as tiff_reader
 from histeq.formats.tiff import writer as tiff_writer
 
-_READERS = (
+READERS = (
+    dicom_reader.READER,  # First, because the 128 bytes before DICOM's mark may be a TIFF header.
     png_reader.READER,
     jpeg_reader.READER,
     tiff_reader.READER,
@@ -25,7 +26,7 @@ _READERS = (
     table.READER,  # Last, because it has no mark of its own.
 )
 
-FORMAT_NAMES = ("dicom", *(reader.name for reader in _READERS), json_rows.NAME)
+FORMAT_NAMES = (*(reader.name for reader in READERS), json_rows.NAME)
 """What HISTEQ_FORMATS may list."""
 
 WRITERS = {
@@ -41,11 +42,3 @@ WRITERS = {
         table.WRITER,
     )
 }
-
-
-def readers() -> tuple[Reader, ...]:
-    """In the order in which they are tried."""
-    # pydicom takes as long to import as all else together, and `--help` needs only the writers.
-    from histeq.formats.dicom.reader import READER as DICOM
-
-    return DICOM, *_READERS  # First, because the 128 bytes before its mark may be a TIFF header.
