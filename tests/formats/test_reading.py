@@ -1,5 +1,7 @@
+import gc
 import io
 import struct
+import sys
 from pathlib import Path
 
 import cv2
@@ -303,3 +305,15 @@ def test_no_patient_data_leaves(server, post):
 )
 def test_says_what_another_file_looks_like(post, file, word):
     refused(post(file), 415, "unsupported_format", word)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_file_is_let_go_without_a_collection_of_cycles(name):
+    file = bytes(bytearray(SAMPLES[name].file))
+    gc.disable()
+    try:
+        references = sys.getrefcount(file)
+        load(file)
+        assert sys.getrefcount(file) == references
+    finally:
+        gc.enable()

@@ -1,6 +1,5 @@
 """Working on many files at once, within a number of threads and a budget of memory."""
 
-import gc
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -23,24 +22,15 @@ def in_order(
     """Each item with its outcome. Threads will do, as codecs and loops let go of Python's lock."""
     pool = ThreadPoolExecutor(threads)
     started: deque[tuple[T, Future[R]]] = deque()
-
-    def work_and_collect(item: T) -> R:
-        try:
-            return work(item)
-        finally:  # tifffile's objects refer to each other, and would keep whole files alive.
-            gc.collect()
-
-    gc.freeze()  # So that collecting passes over all that the imports have made.
     try:
         for item in items:
-            started.append((item, pool.submit(work_and_collect, item)))
+            started.append((item, pool.submit(work, item)))
             if len(started) >= AHEAD * threads:
                 yield started.popleft()
         while started:
             yield started.popleft()
     finally:
         pool.shutdown(cancel_futures=True)
-        gc.unfreeze()
 
 
 class Memory:

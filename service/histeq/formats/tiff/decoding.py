@@ -2,6 +2,7 @@
 
 import io
 import math
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +23,19 @@ from histeq.formats.tiff.tags import COLOR_MAP, SHORT, Tag
 
 
 def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
-    file = TiffFile(io.BytesIO(data))
+    """tifffile's objects refer to each other, and would keep the file's bytes alive until Python
+    next collects cycles. So their stream is closed as soon as nothing can read from it."""
+    stream = io.BytesIO(data)
+    try:
+        header = _header(TiffFile(stream), data, frame, limits)
+    except BaseException:
+        stream.close()
+        raise
+    weakref.finalize(header.decode, stream.close)
+    return header
+
+
+def _header(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> Header:
     chosen = pages.select(file, data, frame, limits)
     planes = [plane for each in chosen.frames for plane in each]
     first, masks = planes[0].page, [plane.mask for plane in planes if plane.mask]
