@@ -38,6 +38,16 @@ def test_every_type_byte_order_and_version(post, rng, kind):
         assert np.array_equal(result, expected)
 
 
+def test_int64_is_plain_numbers_as_in_the_library(post):
+    array = np.array([[52, 55], [61, 59]], np.int64)
+    assert array_of(ok(post(npy(array), IMAGE))).tolist() == [[0, 85], [255, 170]]
+    for own in (
+        array_of(ok(post(npy(array), IMAGE, range="own"))),
+        histeq.equalize(array, range="own"),
+    ):
+        assert (own.tolist(), own.dtype) == ([[52, 55], [61, 58]], np.int64)
+
+
 @pytest.mark.parametrize(
     "shape",
     [

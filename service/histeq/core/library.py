@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -52,6 +53,8 @@ def equalize(
         reference=_image_or_histograms(reference, "reference"),
         basis=_image_or_histograms(basis, "basis"),
     ).image
+    if result.own_units and array.dtype == np.int64:
+        result = replace(result, pixels=result.pixels.astype(np.int64))
     flat = array.ndim == 2 and result.channels == 1
     return result.pixels.reshape(
         array.shape if flat else (*array.shape[: max(array.ndim - 1, 2)], -1)

@@ -31,6 +31,8 @@ _REAL = re.compile(r"[<>|=]?(?:b1|[iu][1248]|f[248])")
 class NpyExtras(Extras):
     axes: int
     """How many the array had. The result has no fewer, unless one frame was chosen."""
+    dtype: np.dtype[Any]
+    """int64 is read as plain numbers, in the smallest type that fits. `range=own` gives it back."""
 
 
 def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
@@ -61,9 +63,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         image = image_of(chosen, "the array")
         return replace(
             image,
-            pixels=chosen if image.untyped else image.pixels,  # In a file, int64 is a type too.
-            untyped=False,
-            extras=NpyExtras(len(shape) if frame is None else min(len(shape), 3)),
+            extras=NpyExtras(len(shape) if frame is None else min(len(shape), 3), chosen.dtype),
             warnings=(pages_dropped("further arrays"),) if data.startswith(MAGIC, end) else (),
         )
 
@@ -103,6 +103,8 @@ def encode(image: Image, quality: int) -> bytes:
     needed = 4 if len(image.pixels) > 1 else 3 if image.channels > 1 else 2
     axes = max(needed, image.extras.axes if isinstance(image.extras, NpyExtras) else 0)
     array = {4: image.pixels, 3: image.pixels[0], 2: image.pixels[0, ..., 0]}[axes]
+    if isinstance(image.extras, NpyExtras) and image.own_units and image.untyped:
+        array = array.astype(image.extras.dtype)
     array, header = np.ascontiguousarray(array), io.BytesIO()
     np.lib.format.write_array_header_1_0(header, np.lib.format.header_data_from_array_1_0(array))
     return b"".join((header.getvalue(), array.data))
