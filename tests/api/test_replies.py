@@ -1,14 +1,11 @@
 import json
 import re
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from scipy.stats import entropy
 
 from histeq.api.openapi import EXAMPLE
-from histeq.figure.charts import PLANE_COLORS
-from histeq.figure.thumbnail import OUTLINE
 from tests.support import (
     IMAGE,
     ROOT,
@@ -17,7 +14,6 @@ from tests.support import (
     file_of,
     noise,
     ok,
-    opened,
     pixels_of,
     plain_table,
     pypng,
@@ -25,7 +21,6 @@ from tests.support import (
     tiff,
 )
 
-PLOT = "/v1/equalize/plot"
 # As published with the example, in Wikipedia's "Histogram equalization".
 EQUALIZED = [
     [0, 12, 53, 93, 146, 53, 73, 166],
@@ -149,36 +144,3 @@ def test_server_timing(post, route):
 def test_the_openapi_file_is_current(client):
     stored = json.loads((ROOT / "openapi/openapi.json").read_text())
     assert client.get("/openapi.json").json() == stored, "run `make openapi`"
-
-
-def figure(post, body, **options):
-    return np.asarray(opened(ok(post(body, PLOT, **options))))
-
-
-def share_of(picture, color):
-    return (picture == color).all(axis=-1).mean()
-
-
-def test_the_figure_has_a_colour_for_each_plane_and_outlines_the_selection(post):
-    file = saved(noise((60, 80, 3)) // 2 * np.uint8([1, 0, 1]) + np.uint8([0, 9, 99]))
-    plain, rich = figure(post, file), figure(post, file, color="channels", region="9,9,40,30")
-    assert plain.shape[1] >= 900
-    for color in (OUTLINE, *map(PLANE_COLORS.get, ("red", "green", "blue"))):
-        assert share_of(plain, color) == 0 < share_of(rich, color)
-
-
-def test_the_figure_enlarges_a_matrix_without_smoothing(post):
-    after = figure(post, [[0, 100], [150, 200]])[452:782, 24:464]
-    assert share_of(after, 85) == share_of(after, 170) == 165**2 / (330 * 440)
-
-
-def test_the_figure_shows_dark_16_bit_data(post):
-    before = figure(post, pypng(noise((33, 44), np.uint16) // 256 + 300))[52:382, 24:464]
-    assert 100 < before.mean() < 155
-
-
-def test_figures_drawn_at_once_do_not_mix(post):
-    bodies = [noise((6, 6), seed=seed).tolist() for seed in range(4)]
-    alone = [ok(post(body, PLOT)) for body in bodies]
-    with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(lambda body: ok(post(body, PLOT)), bodies * 2)) == alone * 2

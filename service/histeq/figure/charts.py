@@ -1,91 +1,149 @@
 """The histogram and CDF panels."""
 
-import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
-from histeq.core.arrays import Array, fraction
+from histeq.core.arrays import Array
 from histeq.core.domain import Levels
 from histeq.core.summary import Summary
-from histeq.figure.canvas import FAINT, INK, MUTED, Box, Canvas, Point
+from histeq.figure.axes import FEW_LEVELS, Axis, draw_axes
+from histeq.figure.canvas import INK, PAPER, Box, Canvas, Color, text_width
 
-PLANE_COLORS = {
-    "gray": (70, 78, 90),
-    "luminance": (70, 78, 90),
-    "red": (213, 50, 40),
-    "green": (20, 140, 70),
-    "blue": (35, 95, 215),
-}
-# Between the vertical axis and the first bin, so that a spike at black stays visible.
-GAP = 6
-Span = tuple[float, float]
+Series = list[tuple[Summary, Color]]
+"""The planes that have data."""
 
-
-def draw_charts(canvas: Canvas, boxes: tuple[Box, Box], bins: dict[str, Summary]) -> None:
-    """The histogram in the first box and the CDF in the second, with all planes in each."""
-    sample = next(iter(bins.values()))
-    whole = sample.tops.dtype.kind != "f"
-    edges = {name: _edges(each, whole) for name, each in bins.items()}
-    low, high = min(e[0] for e in edges.values()), max(e[-1] for e in edges.values())
-    span = (float(low), float(high)) if low < high else (min(low, 0.0), max(high, 1.0))
-    tallest = 1.05 * max(1, *(int(each.counts.max()) for each in bins.values()))
-    unit = "Level" if isinstance(sample.domain, Levels) else "Value"
-    _axes(canvas, boxes[0], (unit, span, whole), ("Pixels", (0, tallest), True))
-    _axes(canvas, boxes[1], (unit, span, whole), ("Share at or below", (0, 1.05), False))
-    for row, (name, each) in enumerate(bins.items()):
-        color, across = PLANE_COLORS.get(name, INK), fraction(edges[name], *span)
-        bars = [boxes[0].at(across[0], 0), *_steps(boxes[0], across, each.counts / tallest)]
-        bars.append(boxes[0].at(across[-1], 0))
-        canvas.fill(bars, (*color, 255 // len(bins)))
-        canvas.line(bars, (*color, 200), 0.5)
-        curve = _steps(boxes[1], across, each.cumulative / max(each.stats.count, 1) / 1.05)
-        canvas.line([boxes[1].at(across[0], 0), *curve], color, 2)
-        x, y = boxes[1].at(1, 0)
-        y -= 18 * (len(bins) - row)
-        canvas.line([(x - 26, y), (x - 8, y)], color, 3)
-        canvas.text((x - 32, y), name, "rm")
+# Up to so many planes have filled histograms. More would hide each other.
+MOST_FILLED = 3
+# Up to so many bins in use are drawn as bars that stand apart.
+MOST_BARS = 64
+MOST_SPIKES = 4
+WIDEST_BRIDGE = 8
+HEADROOM = 1.08
 
 
-def _edges(bins: Summary, whole: bool) -> Array:
-    """A level's bar is centred on the level. Halves keep a range of ±1e308 finite."""
-    halves = (bins.start - 0.5 * whole) / 2 + np.arange(len(bins.tops) + 1) * (bins.bin_width / 2)
-    edges: Array = 2 * halves.clip(None, sys.float_info.max / 2)
+def value_axis(planes: Iterable[Summary]) -> Axis:
+    """The axis that has room for these planes' bins."""
+    planes = list(planes)
+    filled = [each for each in planes if each.stats.count]
+    title = "Level" if isinstance(planes[0].domain, Levels) else "Value"
+    whole = all(map(_is_whole, filled))
+    ends = [float(end) for each in filled for end in _edges(each)[[0, -1]]]
+    low, high = (min(ends), max(ends)) if ends else map(float, planes[0].domain.bounds)
+    if low == high:
+        low, high = min(low, 0.0), max(high, 1.0)
+    few = title == "Level" and high - low <= FEW_LEVELS and max(-low, high) < 1e6
+    return Axis(title, low, high, whole, each_level=few)
+
+
+def draw_histogram(canvas: Canvas, box: Box, x: Axis, series: Series) -> None:
+    y = Axis("Pixels", 0, ceiling([each.counts for each, _ in series]), whole=True)
+    draw_axes(canvas, box, x, y)
+    few = all(np.count_nonzero(each.counts) <= MOST_BARS for each, _ in series)
+    if len(series) <= MOST_FILLED and few:
+        _draw_bars(canvas, box, x, y, series)
+    else:
+        for each, color in series:
+            edges = x.shares(_edges(each))
+            if len(series) > MOST_FILLED:
+                canvas.line(_profile(box, edges, y.shares(each.counts)), color, _pen(series) / 1.5)
+                continue
+            outline = _steps(box, edges, y.shares(np.append(each.counts, 0)))
+            canvas.fill(outline, (*color, 255 // len(series)))
+            canvas.line(outline, color, 0.5)
+    _mark_spikes(canvas, box, x, y, series)
+
+
+def draw_cdf(canvas: Canvas, box: Box, x: Axis, series: Series) -> None:
+    """It steps at the highest value of each bin, where the running count is exact."""
+    y = Axis("Share at or below", 0, HEADROOM)
+    draw_axes(canvas, box, x, y)
+    for each, color in series:
+        used = each.counts > 0
+        across = x.shares(np.minimum(each.tops[used].astype(float), float(each.stats.max)))
+        up = y.shares(each.cumulative[used] / each.stats.count)
+        curve = np.vstack([box.at(0, 0), _steps(box, across, up), box.at(1, up[-1])])
+        canvas.line(curve, color, _pen(series))
+        if x.each_level and len(series) <= MOST_FILLED:
+            for point in box.points(across, up).tolist():
+                canvas.dot(point, 3.5, color)
+
+
+def ceiling(histograms: list[Array]) -> float:
+    """The top of the counts' axis. It leaves out the few spikes that would flatten all else."""
+    tallest = max((int(counts.max()) for counts in histograms), default=1)
+    ranked = (np.sort(counts[counts > 0])[::-1] for counts in histograms)
+    usual = max((int(each[min(MOST_SPIKES, len(each) // 8)]) for each in ranked), default=1)
+    if tallest <= max(3 * usual, 30):
+        return HEADROOM * tallest
+    return 1.25 * max(int(counts[counts <= 1.5 * usual].max(initial=1)) for counts in histograms)
+
+
+def _draw_bars(canvas: Canvas, box: Box, x: Axis, y: Axis, series: Series) -> None:
+    """The planes' bars of one level stand side by side. Those of a few levels show their counts."""
+    for place, (each, color) in enumerate(series):
+        used = np.flatnonzero(each.counts)
+        edges = x.shares(_edges(each))
+        middles, counts = (edges[used] + edges[used + 1]) / 2, each.counts[used]
+        nearest = np.diff(middles).min(initial=1) * box.width
+        width = max(0.7 * (edges[1] - edges[0]) * box.width, min(0.7 * nearest, 5), 1)
+        width = min(width, 48) / len(series)
+        for (across, top), count in zip(box.points(middles, y.shares(counts)), counts, strict=True):
+            left = across + (place - len(series) / 2) * width
+            canvas.rectangle((left, top), (left + width - 0.5, box.top + box.height), color)
+            has_room = text_width(str(count), 12) < nearest - 2 and len(series) == 1
+            if has_room and count <= y.high:
+                canvas.text((across, top - 4), str(count), "ms", 12)
+
+
+def _mark_spikes(canvas: Canvas, box: Box, x: Axis, y: Axis, series: Series) -> None:
+    """Break the bars that the axis cuts, and write the counts of the tallest beside them."""
+    spikes = [
+        (int(each.counts[index]), float(x.shares(_edges(each)[index : index + 2]).mean()), color)
+        for each, color in series
+        for index in np.flatnonzero(each.counts > y.high)
+    ]
+    reach = max(6, min(0.4 * box.width / (x.high - x.low), 26) if x.each_level else 0)
+    for share in {share for _, share, _ in spikes}:
+        across, top = box.at(share, 1)
+        for drop, ink, width in ((12, PAPER, 4), (9.5, INK, 1), (14.5, INK, 1)):
+            ends = [(across - reach, top + drop + 3), (across + reach, top + drop - 3)]
+            canvas.line(ends, ink, width)
+    for row, (count, share, color) in enumerate(sorted(spikes, reverse=True)[:MOST_SPIKES]):
+        (across, top), side = box.at(share, 1), 1 if share < 0.5 else -1
+        at = across + side * (reach + 4), top + 8 + 15 * row
+        canvas.text(at, f"{count:,}", "lm" if side > 0 else "rm", 13, color)
+
+
+def _pen(series: Series) -> float:
+    """The width of a plane's line."""
+    return 2 if len(series) <= 10 else 0.7
+
+
+def _profile(box: Box, edges: Array, heights: Array) -> Array:
+    """A line over the bars' tops. It bridges the short gaps that spreading the levels leaves."""
+    used, bins = np.flatnonzero(heights), np.arange(len(heights))
+    gaps = np.diff(used, prepend=-np.inf, append=np.inf)[used.searchsorted(bins)]
+    kept = (heights > 0) | (gaps > WIDEST_BRIDGE)
+    line = box.points((edges[:-1] + edges[1:])[kept] / 2, heights[kept])
+    return np.vstack([box.at(edges[0], 0), line, box.at(edges[-1], 0)])
+
+
+def _is_whole(bins: Summary) -> bool:
+    return bins.tops.dtype.kind != "f"
+
+
+def _edges(bins: Summary) -> Array:
+    """A level's bar is centred on the level, and wide bins end at the highest sample."""
+    half = 0.5 * _is_whole(bins)
+    # Halves keep a range of ±1e308 finite.
+    halves = (bins.start - half) / 2 + np.arange(len(bins.tops) + 1) * (bins.bin_width / 2)
+    last = sys.float_info.max if bins.bin_width == 1 else bins.stats.max + half
+    edges: Array = 2 * halves.clip(None, last / 2)
     return edges
 
 
-def _steps(box: Box, across: Array, heights: Array) -> list[Point]:
-    xs, ys = np.repeat(across, 2)[1:-1].tolist(), np.repeat(heights, 2).tolist()
-    return [box.at(x, y) for x, y in zip(xs, ys, strict=True)]
-
-
-def _axes(canvas: Canvas, box: Box, x: tuple[str, Span, bool], y: tuple[str, Span, bool]) -> None:
-    """Each axis is its title, its span, and whether only whole numbers may be ticks."""
-    for share, label in _ticks(*x[1:]):
-        across, bottom = box.at(share, 0)
-        canvas.line([(across, bottom), (across, bottom + 5)], MUTED)
-        canvas.text((across, bottom + 9), label, "mt")
-    for share, label in _ticks(*y[1:]):
-        left, down = box.at(0, share)
-        canvas.line([(left - GAP, down), box.at(1, share)], FAINT)
-        canvas.line([(left - GAP - 5, down), (left - GAP, down)], MUTED)
-        canvas.text((left - GAP - 8, down), label, "rm")
-    (left, top), (right, bottom) = box.at(0, 1), box.at(1, 0)
-    canvas.line([(left - GAP, top), (left - GAP, bottom), (right, bottom)], MUTED)
-    canvas.text(((left + right) / 2, bottom + 29), x[0], "mt", 15, INK)
-    canvas.text((left - GAP - 56, (top + bottom) / 2), y[0], "mm", 15, INK, upward=True)
-
-
-def _ticks(span: Span, whole: bool) -> Iterator[tuple[float, str]]:
-    """Up to seven round values, each as its share of the axis and its label."""
-    low, high = span
-    rough = max(high / 6.5 - low / 6.5, max(-low, high) * 1e-12, 1 if whole else 1e-300)
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-    values = [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    divisor, suffix = (1, "") if step < 1e4 or step >= 1e9 else (1e3, "k")
-    if 1e6 <= step < 1e9:
-        divisor, suffix = 1e6, "M"
-    for value, share in zip(values, fraction(np.array(values), low, high), strict=True):
-        yield share, f"{value / divisor:.7g}{suffix}" if value else "0"
+def _steps(box: Box, across: Array, up: Array) -> Array:
+    """A staircase from the floor, which goes to each height at its place."""
+    return box.points(across.repeat(2), np.append(0, up.repeat(2)[:-1]))

@@ -7,64 +7,110 @@ import PIL.Image
 
 from histeq.core.arrays import Array, Mask, fraction
 from histeq.core.finishing import opacity
+from histeq.core.holes import Holes, each_band
 from histeq.core.image import Image
 from histeq.core.scale import full_scale
-from histeq.core.summary import Summary
+from histeq.figure.axes import written
+from histeq.figure.canvas import PAPER, Box, Canvas, text_width
+from histeq.figure.windows import Window, shown_bands
 
 OUTLINE = (255, 200, 0)
 CHECKER = 8
+SMALLEST_TEXT = 9
 
 
-def shown_range(histograms: list[Summary]) -> tuple[float, float]:
-    """What is drawn as black and as white. Deep data seldom fills its scale, and would look
-    black, so it gets its own range without the outermost thousandths."""
-    domain = histograms[0].domain
-    if domain.scale.levels > 256:
-        low, high = (
-            min(each.bulk[0] for each in histograms),
-            max(each.bulk[1] for each in histograms),
-        )
-        if float(low) < float(high):
-            return low, high
-    return domain.bounds
+def draw_thumbnail(
+    canvas: Canvas,
+    room: Box,
+    image: Image,
+    windows: list[Window],
+    nodata: float | str | None,
+    selection: Mask | None,
+) -> Box:
+    """The first frame, with holes and transparency checkered and the selection outlined.
 
-
-def thumbnail(
-    source: Image, shown: tuple[float, float], selection: Mask | None, room: tuple[int, int]
-) -> PIL.Image.Image:
-    """A frame fitted into `room`, with transparency checkered and the selection outlined."""
-    frame = source.pixels[0]
-    height, width, _ = frame.shape
-    zoom = min(room[0] / width, room[1] / height)
+    Each band on show has its window. Returns the part of `room` that the picture fills.
+    """
+    _, height, width, _ = image.pixels.shape
+    zoom = min(room.width / width, room.height / height)
     zoom = int(zoom) if zoom >= 4 else zoom  # Cells of a small matrix get one size.
     size = max(round(width * zoom), 1), max(round(height * zoom), 1)
     stride = max(int(0.5 / zoom), 1)
-    sparse = frame[::stride, ::stride]
-    small = replace(source, pixels=sparse[None])
-    color, alpha = small.bands[:, : 3 if small.band_count > 2 else 1], small.alpha
+    small = _thinned(image, stride)
     smoothing = PIL.Image.Resampling.NEAREST if zoom > 1 else PIL.Image.Resampling.BOX
 
     def resized(fractions: Array) -> PIL.Image.Image:
-        samples = full_scale(np.uint8).from_fractions(fractions).reshape(*sparse.shape[:2], -1)
+        samples = full_scale(np.uint8).from_fractions(
+            fractions.reshape(*small.pixels.shape[1:3], -1)
+        )
         bands = samples if samples.shape[-1] == 3 else samples[..., 0]
         return PIL.Image.fromarray(bands).resize(size, smoothing)
 
-    image = resized(fraction(color, *shown)).convert("RGB")
-    if alpha is not None:
-        values, scale = opacity(alpha)
-        dark = (np.indices(size[::-1]) // CHECKER).sum(axis=0) % 2
-        board = PIL.Image.fromarray((255 - 45 * dark).astype(np.uint8)).convert("RGB")
-        image = PIL.Image.composite(image, board, resized(values / scale.top))
+    values, data = small.bands[:, shown_bands(image)], _data(small, nodata)
+    shades = np.column_stack([fraction(v, *w) for v, w in zip(values.T, windows, strict=True)])
+    shades[~data] = 0
+    picture, cover = resized(shades).convert("RGB"), data.any(axis=1) * _opacity(small)
+    if cover.min() < 1:
+        picture = PIL.Image.composite(picture, _checkers(size), resized(cover))
     if selection is not None:
-        chosen = selection[: height * width].reshape(height, width)[::stride, ::stride]
-        image.paste(OUTLINE, mask=_outline(np.asarray(resized(chosen.astype(float))) > 127))
-    return image
+        chosen = selection[: height * width].reshape(height, width)[::stride, ::stride].ravel()
+        if (left_out := ~chosen & data.all(axis=1) & (cover > 0)).any():
+            inside, outside = (np.asarray(resized(1.0 * each)) > 127 for each in (chosen, left_out))
+            picture.paste(OUTLINE, mask=PIL.Image.fromarray(inside & _near(outside)))
+    x, y = room.at(0.5, 0.5)
+    box = Box(round(x - size[0] / 2), round(y - size[1] / 2), *size)
+    canvas.picture(picture, box)
+    if zoom >= (SMALLEST_TEXT + 4) * len(windows):
+        _write_values(canvas, box, values, data, np.asarray(picture.convert("L")), int(zoom))
+    return box
 
 
-def _outline(inside: Mask) -> PIL.Image.Image:
-    """The two outermost pixels of an area."""
-    core = inside
+def _thinned(image: Image, stride: int) -> Image:
+    keep = np.s_[:1, ::stride, ::stride]
+    valid, indices = (None if each is None else each[keep] for each in (image.valid, image.indices))
+    return replace(image, pixels=image.pixels[keep].copy(), valid=valid, indices=indices)
+
+
+def _data(image: Image, nodata: float | str | None) -> Mask:
+    """(pixels, bands on show): False at the holes."""
+    holes, everything = Holes(image, nodata), np.ones(len(image.bands), bool)
+    masks = map(holes.data, each_band(shown_bands(image)))
+    return np.column_stack([everything if mask is None else mask for mask in masks])
+
+
+def _opacity(image: Image) -> Array:
+    if image.alpha is None:
+        return np.ones(1)
+    values, scale = opacity(image.alpha)
+    return values / scale.top
+
+
+def _checkers(size: tuple[int, int]) -> PIL.Image.Image:
+    across, down = (np.arange(length) // CHECKER for length in size)
+    shades = 255 - 45 * ((down[:, None] + across) % 2)
+    return PIL.Image.fromarray(shades.astype(np.uint8)).convert("RGB")
+
+
+def _near(area: Mask) -> Mask:
+    """Within two pixels of the area, or of the picture's edge."""
     for _ in range(2):
-        padded = np.pad(core, 1)
-        core = core & padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]
-    return PIL.Image.fromarray(inside & ~core)
+        padded = np.pad(area, 1, constant_values=True)
+        area = area | padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:]
+    return area
+
+
+def _write_values(
+    canvas: Canvas, box: Box, values: Array, data: Mask, brightness: Array, cell: int
+) -> None:
+    """Each pixel's samples in its cell, one below the other, if all of them fit."""
+    texts = [[written(value, 3) for value in pixel] for pixel in values.tolist()]
+    widest = max((text_width(texts[i][band], 1) for i, band in np.argwhere(data)), default=1)
+    bands = values.shape[1]
+    size = int(min(20, (cell - 3) / widest, 0.8 * cell / bands - 1, max(0.4 * cell, 11)))
+    if size < SMALLEST_TEXT:
+        return
+    for index, band in np.argwhere(data).tolist():
+        down, across = (cell * each + cell // 2 for each in divmod(index, box.width // cell))
+        at = box.left + across, box.top + down + (band - (bands - 1) / 2) * (size + 1)
+        color = PAPER if brightness[down, across] < 120 else (0, 0, 0)
+        canvas.text(at, texts[index][band], "mm", size, color)

@@ -1,0 +1,53 @@
+"""Which bands a picture shows, and which of their values are drawn as black and as white."""
+
+from typing import TypeAlias
+
+from histeq.core.image import Image
+from histeq.core.summary import Summary
+from histeq.figure.axes import written
+
+Window: TypeAlias = tuple[float, float]
+
+
+def shown_bands(image: Image) -> slice:
+    """The first three, or the first of two, as in a format that has no room for more."""
+    return slice(0, 3 if image.band_count >= 3 else 1)
+
+
+def windows_of(image: Image, *sides: list[Summary]) -> list[Window]:
+    """One for each band on show, that suits the planes of all `sides`.
+
+    Red, green and blue share theirs, so that the colours stay. Other bands each have their own.
+    """
+    count = shown_bands(image).stop
+    if image.is_rgb or len(sides[0]) == 1:
+        return [_window([plane for side in sides for plane in side])] * count
+    return [_window([side[band] for side in sides]) for band in range(count)]
+
+
+def describe(image: Image, windows: list[Window], planes: list[Summary]) -> str:
+    """What a reader could not guess about the picture."""
+    remarks = []
+    if image.band_count > 1 and not image.is_rgb:
+        numbers = (image.band_numbers or (1, 2, 3))[shown_bands(image)]
+        listed = ", ".join(map(str, numbers))
+        remarks.append(f"bands {listed} as RGB" if len(numbers) == 3 else f"band {listed}")
+    if len(set(windows)) > 1:
+        remarks.append("each over its own range")
+    elif planes[0].domain.scale.levels > 256:
+        low, high = map(written, windows[0])
+        remarks.append(f"shown from {low} (black) to {high} (white)")
+    return ", ".join(remarks)
+
+
+def _window(planes: list[Summary]) -> Window:
+    """The whole scale. Deep data that would look flat on it gets its own range instead, without
+    the outermost thousandths."""
+    bottom = min(float(each.domain.bounds[0]) for each in planes)
+    top = max(float(each.domain.bounds[1]) for each in planes)
+    bulk = [float(end) for each in planes if each.stats.count for end in each.bulk]
+    low, high = min(bulk, default=0), max(bulk, default=0)
+    deep = any(each.domain.scale.levels > 256 for each in planes)
+    if deep and low < high and high / 2 - low / 2 < 0.9 * (top / 2 - bottom / 2):
+        return low, high
+    return (bottom, top) if bottom < top else (min(bottom, 0), max(top, 1))
