@@ -11,7 +11,7 @@ MEASURING = ("color", "bands", "levels", "region", "nodata", "frame", "bins")
 """The options that matter where nothing is changed."""
 
 _FORMATS = parsers.choice(
-    {name: name.upper() for name in WRITERS},
+    {name: name.upper() for name in WRITERS} | {"webp": "WebP", "matrix": "JSON matrix"},
     {extension: name for name, each in WRITERS.items() for extension in each.extensions},
 )
 

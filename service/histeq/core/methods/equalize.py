@@ -19,7 +19,7 @@ class Equalize(TransferMethod):
 
     formula: Formula = option(
         FORMULAS[0],
-        parsers.one_of(FORMULAS),
+        parsers.one_of(FORMULAS, told=["equation"]),
         "Formula",
         "For `global`. " + " ".join(f"`{each.name}`: {each.help}" for each in FORMULAS),
     )

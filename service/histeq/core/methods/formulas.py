@@ -1,9 +1,11 @@
 """The formulas of global equalization, each from a histogram to a transfer function.
 
 N is the number of samples, h(v) the number at the value v, c(v) the number at or below v, c_min
-the first c that is not zero, and M the top of the scale.
+the first c that is not zero, and L the number of levels. Each formula's docstring is its equation,
+which the try-it page shows to students.
 """
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -30,9 +32,14 @@ class Formula:
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def equation(self) -> str:
+        """The new value of v, and perhaps a second paragraph that explains it."""
+        return inspect.getdoc(self.transfer) or ""
+
 
 def cdf_min(histogram: Histogram, scale: Scale) -> Lut | None:
-    """round((c(v) − c_min) / (N − c_min) × M)"""
+    """round((c(v) − c_min) / (N − c_min) × (L − 1))"""
     above_darkest = _above_darkest(histogram)
     if above_darkest[-1] == 0:
         return None
@@ -40,18 +47,21 @@ def cdf_min(histogram: Histogram, scale: Scale) -> Lut | None:
 
 
 def cdf(histogram: Histogram, scale: Scale) -> Lut:
-    """round(c(v) / N × M)"""
+    """round(c(v) / N × (L − 1))"""
     return Lut(histogram.values, scale.from_ratios(histogram.cumulative, histogram.total))
 
 
 def cdf_floor(histogram: Histogram, scale: Scale) -> Lut:
-    """floor(c(v) × M / N). A fractional result has no levels to round down to."""
+    """floor(c(v) / N × (L − 1))"""
     entries = scale.from_ratios(histogram.cumulative, histogram.total, floor=True)
     return Lut(histogram.values, entries)
 
 
 def opencv(histogram: Histogram, scale: Scale) -> Lut | None:
-    """`cdf_min` as `cv2.equalizeHist` computes it: a float32 factor, and ties to even."""
+    """round((c(v) − c_min) × 255 / (N − c_min))
+
+    As in OpenCV, the factor is a float32, and halves round to the even number.
+    """
     _require_256_levels(histogram, "opencv")
     above_darkest = _above_darkest(histogram).astype(np.float32)
     if above_darkest[-1] == 0:
@@ -61,7 +71,10 @@ def opencv(histogram: Histogram, scale: Scale) -> Lut | None:
 
 
 def pillow(histogram: Histogram, scale: Scale) -> Lut | None:
-    """min((c(v − 1) + s // 2) // s, 255) with s = (N − h(brightest)) // 255, as in Pillow."""
+    """min(floor((c(v − 1) + floor(s / 2)) / s), 255)
+
+    s is floor((N − h(brightest level)) / 255).
+    """
     _require_256_levels(histogram, "pillow")
     step = (histogram.total - int(histogram.occupied.counts[-1])) // 255
     if step == 0:
@@ -71,10 +84,10 @@ def pillow(histogram: Histogram, scale: Scale) -> Lut | None:
 
 
 def imagej(histogram: Histogram, scale: Scale) -> Transfer | None:
-    """floor((2 C(v) − w(v) − w(0)) × M / S + ½), where 0 stays 0 and M stays M.
+    """floor((2 C(v) − w(v) − w(0)) × M / S + ½)
 
-    w is √h, C its running sum, and S = 2 C(M) − w(0) − w(M). Samples without levels, which ImageJ
-    does not equalize, are weighted in 256 bins over their own range.
+    M is L − 1, w is √h, C is its running sum, and S = 2 C(M) − w(0) − w(M). 0 stays 0 and M stays
+    M. Fractions, which ImageJ does not equalize, are weighted in 256 bins over their own range.
     """
     if isinstance(histogram.domain, Levels):
         sums = _trapezoid_sums(histogram.counts)
@@ -93,9 +106,10 @@ def imagej(histogram: Histogram, scale: Scale) -> Transfer | None:
 
 
 def matlab(histogram: Histogram, scale: Scale, steps: int = MATLAB_STEPS) -> Lut:
-    """round(j × 255 / (steps − 1)), for the least j ≥ 0 with 2 N (j + 1) ≥ (2 c(v) − t) × steps.
+    """round(j × 255 / (steps − 1))
 
-    t is h(v), but 0 at the levels 0 and 255.
+    j is the least whole number from 0 with 2 N (j + 1) ≥ (2 c(v) − t) × steps. t is h(v), but 0 at
+    the levels 0 and 255.
     """
     _require_256_levels(histogram, "matlab")
     doubled = 2 * histogram.cumulative
@@ -107,9 +121,19 @@ def matlab(histogram: Histogram, scale: Scale, steps: int = MATLAB_STEPS) -> Lut
 
 MATLAB = Formula("matlab", matlab, "As MATLAB", "Equals MATLAB's `histeq(I, steps)`.")
 FORMULAS = (
-    Formula("cdf_min", cdf_min, "From black to white", "Takes the darkest level to 0."),
+    Formula(
+        "cdf_min",
+        cdf_min,
+        "From black to white",
+        "Takes the darkest level to 0, and the brightest to the top.",
+    ),
     Formula("cdf", cdf, "Textbook", "The CDF times the top level, rounded."),
-    Formula("cdf_floor", cdf_floor, "Textbook, rounded down", "The same, rounded down."),
+    Formula(
+        "cdf_floor",
+        cdf_floor,
+        "Textbook, rounded down",
+        "The CDF times the top level, rounded down.",
+    ),
     Formula("opencv", opencv, "As OpenCV", "Equals `cv2.equalizeHist` bit for bit."),
     Formula("pillow", pillow, "As Pillow", "Equals `ImageOps.equalize` bit for bit."),
     Formula(

@@ -77,12 +77,14 @@ def choice(labels: Mapping[Any, str], aliases: Mapping[str, str] | None = None) 
     return Parser("one of " + ", ".join(map(str, labels)), schema, read)
 
 
-def one_of(choices: Iterable[Choice], aliases: Mapping[str, str] | None = None) -> Parser:
-    """One of `choices`, by its name."""
+def one_of(
+    choices: Iterable[Choice], aliases: Mapping[str, str] | None = None, *, told: Iterable[str] = ()
+) -> Parser:
+    """One of `choices`, by its name. The schema has each one's help, and the attributes `told`."""
     by_name = {each.name: each for each in choices}
     names = choice({name: each.label for name, each in by_name.items()}, aliases)
     for name, each in by_name.items():
-        names.schema["x-choices"][name]["help"] = each.help
+        names.schema["x-choices"][name] |= {key: getattr(each, key) for key in ("help", *told)}
     return Parser(names.expected, names.schema, lambda value: by_name[names.read(value)])
 
 
