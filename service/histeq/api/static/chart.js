@@ -1,51 +1,122 @@
 // A histogram with its CDF on top, as SVG.
+//
+// A series is { name, color, bins }, where `bins` is a histogram as the service reports it.
 
-const [LEFT, RIGHT, TOP, BOTTOM] = [44, 284, 10, 156];
-const compact = new Intl.NumberFormat("en", { notation: "compact" });
+import { MOST_SPIKES, ceiling, isWhole, spanOf, usedBins } from "./bins.js";
+import { shape } from "./dom.js";
+import { grouped, share, ticks, written } from "./numbers.js";
 
-function element(name, attributes, text = "") {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", name);
-  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
-  made.textContent = text;
-  return made;
+const [LEFT, RIGHT, TOP, BOTTOM] = [44, 304, 8, 150];
+const GAP = 4; // Beside the first and the last bin, so that a spike there stays visible.
+const FEW_LEVELS = 16; // Each gets a tick.
+const MOST_BARS = 64; // Up to so many bins in use stand apart.
+const MOST_FILLED = 3; // More planes would hide each other, and are drawn as lines.
+const WIDEST_BRIDGE = 8; // In bins.
+const CDF_TICKS = [0, 0.25, 0.5, 0.75, 1];
+
+const path = (kind, ...pieces) => shape("path", { class: kind, d: pieces.flat().join("") });
+const label = (kind, x, y, anchor, text) =>
+  shape("text", { class: kind, x, y, "text-anchor": anchor }, text);
+
+/** Where things go: `x` for a value, `y` for a count, and `level` for a share of the pixels. */
+function frameFor(span, top) {
+  const level = (part) => BOTTOM - (BOTTOM - TOP) * Math.min(part, 1);
+  const x = (value) => LEFT + GAP + (RIGHT - LEFT - 2 * GAP) * share(value, span);
+  return { span, top, level, x, y: (count) => level(count / top) };
 }
 
-const label = (x, y, anchor, text) => element("text", { x, y, "text-anchor": anchor }, text);
-const short = (number) => String(Number(number.toPrecision(5)));
+/** As many as have room for their labels. */
+function valueTicks(span, whole) {
+  const levels = span[1] - span[0];
+  if (whole && levels && levels <= FEW_LEVELS) return ticks(span, levels, whole);
+  const longest = Math.max(0, ...ticks(span, 6, whole).map(([, text]) => text.length));
+  return ticks(span, Math.max(Math.min(6, 36 / (longest + 2)), 2.1), whole);
+}
 
-/** `side` is "before" or "after". */
-export function drawChart(svg, planes, side) {
-  const all = planes.map((plane) => plane[side]);
-  const low = Math.min(...all.map((each) => each.start));
-  const high = Math.max(...all.map((each) => each.start + each.bin_width * each.histogram.length));
-  const tallest = Math.max(...all.flatMap((each) => each.histogram));
-  const x = (value) => LEFT + (RIGHT - LEFT) * ((value - low) / (high - low) || 0);
-  const y = (share) => BOTTOM - (BOTTOM - TOP) * share;
+function axes({ span, top, x, y, level }, whole) {
+  const [values, counts] = [valueTicks(span, whole), ticks([0, top], 5, true)];
+  const grid = counts.map(([count]) => `M${LEFT},${y(count)}H${RIGHT}`);
+  const marks = [
+    ...values.map(([value]) => `M${x(value)},${BOTTOM}v4`),
+    ...counts.map(([count]) => `M${LEFT},${y(count)}h-3`),
+    ...CDF_TICKS.map((part) => `M${RIGHT},${level(part)}h3`),
+  ];
+  return [
+    path("grid", grid),
+    path("axis", `M${LEFT},${TOP}V${BOTTOM}H${RIGHT}V${TOP}`, marks),
+    ...values.map(([value, text]) => label("value", x(value), BOTTOM + 16, "middle", text)),
+    ...counts.map(([count, text]) => label("count", LEFT - 6, y(count) + 4, "end", text)),
+    ...CDF_TICKS.map((part) => label("share", RIGHT + 6, level(part) + 4, "start", `${part}`)),
+  ];
+}
 
-  const drawn = planes.map(({ name, [side]: { start, bin_width, histogram, cdf } }) => {
-    const steps = (shares) =>
-      `M${x(start)},${BOTTOM}` + shares.map((share, bin) => `V${y(share)}H${x(start + (bin + 1) * bin_width)}`).join("");
-    const group = element("g", { class: name });
-    group.append(
-      element("path", { class: "bars", d: `${steps(histogram.map((count) => count / tallest))}V${BOTTOM}Z` }),
-      element("path", { class: "curve", d: steps(cdf) }),
-    );
-    return group;
-  });
-  const last = Number.isInteger(all[0].bin_width) ? high - 1 : high;
-  svg.replaceChildren(
-    element("path", { class: "axis", d: `M${LEFT},${TOP}V${BOTTOM}H${RIGHT}V${TOP}` }),
-    ...drawn,
-    label(LEFT - 4, TOP + 4, "end", compact.format(tallest)),
-    label(LEFT - 4, (TOP + BOTTOM) / 2, "end", "pixels"),
-    label(LEFT - 4, BOTTOM, "end", "0"),
-    label(RIGHT + 4, TOP + 4, "start", "1"),
-    label(RIGHT + 4, (TOP + BOTTOM) / 2, "start", "CDF"),
-    label(RIGHT + 4, BOTTOM, "start", "0"),
-    label(LEFT, BOTTOM + 15, "start", short(low)),
-    label((LEFT + RIGHT) / 2, BOTTOM + 15, "middle", planes.map((plane) => plane.name).join(", ")),
-    label(RIGHT, BOTTOM + 15, "end", short(last)),
+/** A few bars stand apart, and then share their place with those of the other planes. */
+function bars({ x, y }, used, place, places) {
+  const apart = used.length <= MOST_BARS;
+  const gaps = used.slice(1).map((bin, index) => x(bin.from) - x(used[index].from));
+  const least = apart ? Math.max(0.7 * Math.min(...gaps, 4), 1) : 1;
+  const bar = ({ from, to, count }) => {
+    const room = Math.min(Math.max((x(to) - x(from)) * (apart ? 0.7 : 1), least), 36);
+    const width = apart ? room / places : room;
+    const left = (x(from) + x(to) - room) / 2 + (apart ? place * width : 0);
+    return `M${left},${BOTTOM}V${y(count)}h${width}V${BOTTOM}Z`;
+  };
+  return path("bars", used.map(bar));
+}
+
+/** A line over the bars' tops. It bridges the short gaps that spreading the levels leaves. */
+function profile({ x, y }, used) {
+  const point = ({ index, from, to, count }, at) => {
+    const joins = (other) => other && Math.abs(other.index - index) <= WIDEST_BRIDGE;
+    const middle = (x(from) + x(to)) / 2;
+    const rise = joins(used[at - 1]) ? "" : `M${middle},${BOTTOM}`;
+    const fall = joins(used[at + 1]) ? "" : `V${BOTTOM}`;
+    return `${rise}L${middle},${y(count)}${fall}`;
+  };
+  return path("profile", used.map(point));
+}
+
+/** It steps at the highest value of each bin, where the running count is exact. */
+function curve({ x, level }, used) {
+  const steps = used.map(({ highest, cdf }) => `H${x(highest)}V${level(cdf)}`);
+  return path("curve", `M${LEFT},${BOTTOM}`, steps, `H${RIGHT}`);
+}
+
+/** Break the bars that the axis cuts, and write the counts of the tallest beside them. */
+function spikes({ top, x }, planes) {
+  const mark = ({ from, to, count, style }, row) => {
+    const middle = (x(from) + x(to)) / 2;
+    const reach = Math.max(4, 0.4 * (x(to) - x(from)));
+    const cut = path("cut", `M${middle - reach},${TOP + 10}l${2 * reach},-4v3l${-2 * reach},4Z`);
+    const [side, anchor] = middle < (LEFT + RIGHT) / 2 ? [1, "start"] : [-1, "end"];
+    const beside = [middle + side * (reach + 3), TOP + 12 + 12 * row, anchor];
+    const text = row < MOST_SPIKES ? label("spike", ...beside, grouped(count)) : [];
+    return shape("g", { style }, cut, text);
+  };
+  const all = planes.flatMap(({ used, style }) => used.map((bin) => ({ ...bin, style })));
+  const tall = all.filter(({ count }) => count > top);
+  return tall.sort((a, b) => b.count - a.count).map(mark);
+}
+
+function described({ name, bins: { stats } }) {
+  if (!stats.count) return `${name} has no data`;
+  return `${name} from ${written(stats.min)} to ${written(stats.max)}, mean ${written(stats.mean)}`;
+}
+
+export function drawChart(svg, series, span = spanOf(series)) {
+  const filled = series.filter(({ bins }) => bins.stats.count);
+  const planes = filled.map(({ bins, color }) => ({
+    used: usedBins(bins),
+    style: color && `--plane: ${color}`,
+  }));
+  const frame = frameFor(span, ceiling(planes.map(({ used }) => used)));
+  const histogram = planes.length > MOST_FILLED ? profile : bars;
+  const drawn = planes.map(({ used, style }, place) =>
+    shape("g", { style }, histogram(frame, used, place, planes.length), curve(frame, used)),
   );
-  const summary = ({ name, [side]: { stats } }) => `${name} from ${short(stats.min)} to ${short(stats.max)}, mean ${short(stats.mean)}`;
-  svg.setAttribute("aria-label", planes.map(summary).join("; "));
+  const whole = filled.every(({ bins }) => isWhole(bins));
+  const nothing = label("nothing", (LEFT + RIGHT) / 2, (TOP + BOTTOM) / 2, "middle", "no data");
+  const content = planes.length ? [...drawn, ...spikes(frame, planes)] : [nothing];
+  svg.replaceChildren(...axes(frame, whole), ...content);
+  svg.setAttribute("aria-label", series.slice(0, 8).map(described).join("; "));
 }

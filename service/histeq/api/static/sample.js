@@ -20,11 +20,19 @@ export async function sampleFile() {
   const canvas = Object.assign(document.createElement("canvas"), { width: WIDTH, height: HEIGHT });
   const image = new ImageData(WIDTH, HEIGHT);
   for (let x = 0; x < WIDTH; x++) {
-    const crests = Array.from({ length: RIDGES }, (_, ridge) => 190 + 62 * ridge + 95 * noise(x / 240 + 9 * ridge, ridge, 6));
+    const crests = Array.from(
+      { length: RIDGES },
+      (_, ridge) => 190 + 62 * ridge + 95 * noise(x / 240 + 9 * ridge, ridge, 6),
+    );
     for (let y = 0; y < HEIGHT; y++) {
       const ridge = crests.findLastIndex((crest) => y > crest);
-      const ground = () => 150 - 7 * ridge + Math.min((y - crests[ridge]) / 14, 7) + 4 * noise(x / 22, y / 16 + 50 * ridge, 3);
-      const level = (ridge < 0 ? 160 + y / 40 + 8 * noise(x / 170, y / 45, 4) : ground()) + random(x, y);
+      const ground = () =>
+        150 -
+        7 * ridge +
+        Math.min((y - crests[ridge]) / 14, 7) +
+        4 * noise(x / 22, y / 16 + 50 * ridge, 3);
+      const level =
+        (ridge < 0 ? 160 + y / 40 + 8 * noise(x / 170, y / 45, 4) : ground()) + random(x, y);
       image.data.set([level - 7, level + ridge, level + 11 - 3 * ridge, 255], 4 * (y * WIDTH + x));
     }
   }

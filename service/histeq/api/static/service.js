@@ -1,6 +1,10 @@
-// Calls to the public API. A job is { file, reference, options, key }.
+// Calls to the public API.
+//
+// A job is { file, others, options, key, signal }. `others` are its mask, reference and basis.
 
-const SHOWN_BY_BROWSERS = ["image/png", "image/jpeg", "image/webp", "image/bmp"];
+import { parseNpy } from "./npy.js";
+
+const EXTENSIONS = { jpeg: "jpg", tiff: "tif", "x-npy": "npy" };
 
 export class Refusal extends Error {
   constructor(status, detail) {
@@ -9,26 +13,33 @@ export class Refusal extends Error {
   }
 }
 
-function address(route, options) {
+export function address(route, options = {}) {
   const url = new URL(route, document.baseURI);
-  url.search = new URLSearchParams(options);
-  return url.href;
+  url.search = new URLSearchParams(Object.entries(options).filter(([, value]) => value != null));
+  return url.href.replaceAll("%2C", ",");
 }
 
-async function post(route, { file, reference, options, key }, signal) {
-  const body = new FormData();
-  body.append("file", file);
-  if (reference) body.append("reference", reference);
-  const headers = key ? { Authorization: `Bearer ${key.replace(/[^!-~]/g, "?")}` } : {};
-  const reply = await fetch(address(route, options), { method: "POST", body, headers, signal });
+async function send(url, request) {
+  const reply = await fetch(url, request).catch(() => {
+    throw new Refusal(0, "the service cannot be reached, or the file has changed on disk");
+  });
   if (reply.ok) return reply;
   const problem = await reply.json().catch(() => ({}));
-  throw new Refusal(reply.status, problem.detail ?? `the service answered with status ${reply.status}`);
+  const detail = problem.detail ?? `the service answered with status ${reply.status}`;
+  throw new Refusal(reply.status, detail);
 }
 
-async function preview(job, options, signal) {
-  const reply = await post("v1/equalize/image", { ...job, options: { ...options, format: "png" } }, signal);
-  return reply.blob();
+function post(route, { file, others, options, key, signal }) {
+  const body = new FormData();
+  for (const [name, part] of Object.entries({ file, ...others })) body.append(name, part);
+  const headers = key ? { Authorization: `Bearer ${key.replace(/[^!-~]/g, "?")}` } : {};
+  return send(address(route, options), { method: "POST", body, headers, signal });
+}
+
+function named(blob, job, suffix) {
+  const kind = blob.type.split(/[/;]/)[1];
+  const stem = job.file.name.replace(/\.[^.]*$/, "");
+  return new File([blob], `${stem}-${suffix}.${EXTENSIONS[kind] ?? kind}`, { type: blob.type });
 }
 
 function decoded({ media_type, data }) {
@@ -38,42 +49,51 @@ function decoded({ media_type, data }) {
   return new Blob([bytes], { type: media_type });
 }
 
-/** The reply, the file that the curl command would save, and a picture that a browser shows. */
-export async function equalize(job, signal) {
-  const reply = await (await post("v1/equalize", job, signal)).json();
-  const file = reply.image ? decoded(reply.image) : await preview(job, job.options, signal);
-  const picture = SHOWN_BY_BROWSERS.includes(file.type) ? file : await preview(job, job.options, signal);
-  return { reply, file, picture };
+/** The job with some of its options replaced. Null takes one away. */
+export const withOptions = (job, options) => ({ ...job, options: { ...job.options, ...options } });
+
+/** The job's file alone, with those of its options that are named. */
+export function alone(job, ...names) {
+  const options = Object.fromEntries(names.map((name) => [name, job.options[name]]));
+  return { ...job, others: {}, options };
 }
 
-/** The input as a picture. Deep data would look black, so it is stretched to its own range. */
-export async function original(job, reply, signal) {
-  const deep = reply.levels > 256;
-  if (!deep) {
-    try {
-      const bitmap = await createImageBitmap(job.file);
-      const same = bitmap.width === reply.width && bitmap.height === reply.height;
-      bitmap.close();
-      if (same) return job.file;
-    } catch {
-      // Not a format that this browser reads.
-    }
-  }
-  const options = deep ? { method: "stretch", cutoff: 0.1, depth: 8 } : { strength: 0 };
-  return preview({ ...job, reference: null }, options, signal);
+export const openapi = async () => (await send(address("openapi.json"))).json();
+
+/** The reply, the file to save, and the route that gives just that file. */
+export async function equalize(job) {
+  const json = await (await post("v1/equalize", job)).blob();
+  const reply = JSON.parse(await json.text());
+  const file = named(reply.image ? decoded(reply.image) : json, job, "equalized");
+  return { reply, file, route: reply.image ? "v1/equalize/image" : "v1/equalize" };
 }
 
-export function curlCommand({ file, reference, options, key }, saveAs) {
-  const forShell = (text) => `'${text.replaceAll("'", "'\\''")}'`;
-  // Inside -F, curl reads ; and , as syntax unless the name is in double quotes.
-  const forCurl = (name) => (/^[\w.][\w.-]*$/.test(name) ? name : `"${name.replace(/["\\]/g, "\\$&")}"`);
-  const upload = (part, { name }) => `-F ${forShell(`${part}=@${forCurl(name)}`)}`;
-  return [
-    "curl --fail-with-body",
-    key && '-H "Authorization: Bearer $HISTEQ_KEY"',
-    upload("file", file),
-    reference && upload("reference", reference),
-    forShell(address("v1/equalize/image", options)),
-    `-o ${forShell(saveAs)}`,
-  ].filter(Boolean).join(" ");
+export const measure = async (job) => (await post("v1/histogram", job)).json();
+
+export async function figure(job) {
+  return named(await (await post("v1/equalize/plot", job)).blob(), job, "figure");
+}
+
+/** The result as a bitmap of its first frame. */
+export async function picture(job) {
+  const reply = await post("v1/equalize/image", withOptions(job, { format: "png" }));
+  return createImageBitmap(await reply.blob());
+}
+
+/** The result as numbers. */
+export async function samples(job) {
+  const reply = await post("v1/equalize/image", withOptions(job, { format: "npy" }));
+  return parseNpy(await reply.arrayBuffer());
+}
+
+/** `call`, but it keeps each file's last answer for as long as the options stay the same. */
+export function remembering(call) {
+  const answers = new WeakMap();
+  return async (job) => {
+    const options = JSON.stringify(job.options);
+    if (answers.get(job.file)?.options === options) return answers.get(job.file).answer;
+    const answer = await call(job);
+    answers.set(job.file, { options, answer });
+    return answer;
+  };
 }

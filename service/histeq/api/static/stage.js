@@ -1,67 +1,93 @@
-// The two pictures, the divider between them, and dragging out a region.
+// The two pictures: what they show, and the buttons that change the view.
 
-const stage = document.getElementById("stage");
-const split = document.getElementById("split");
-const outline = document.getElementById("outline");
-const selectButton = document.getElementById("select");
-let size = { width: 1, height: 1 };
+import { byId } from "./dom.js";
+import { listenForGestures } from "./gestures.js";
+import { NUMBERS_FROM, drawPane } from "./pane.js";
+import { Viewport } from "./viewport.js";
 
-export function setSize({ width, height }) {
-  size = { width, height };
-  stage.style.setProperty("--ratio", width / height);
-  stage.classList.toggle("small", Math.max(width, height) < 300);
+const stage = byId("stage");
+const canvases = [byId("before"), byId("after")];
+const room = () => [canvases[0].clientWidth, canvases[0].clientHeight];
+
+let view = new Viewport([1, 1], room);
+let shown = null;
+let drawing = 0;
+
+/**
+ * `region` is "x,y,width,height" or missing. `loadSamples` gives both sides' numbers, and is
+ * called only when somebody looks closely. The view stays for as long as the file does.
+ */
+export function show({ file, bitmaps, region, loadSamples }) {
+  const size = [bitmaps[0].width, bitmaps[0].height];
+  if (file !== view.file || String(size) !== String(view.size)) {
+    view = Object.assign(new Viewport(size, room), { file });
+  }
+  const sides = bitmaps.map((bitmap) => ({ bitmap }));
+  shown = { sides, region: region?.split(",").map(Number), loadSamples };
+  stage.style.setProperty("--ratio", size[0] / size[1]);
+  draw();
 }
 
-/** `region` is "x,y,width,height", or empty. */
-export function showRegion(region) {
-  outline.hidden = !region;
-  const [left, top, width, height] = region.split(",").map(
-    (number, index) => `${(100 * number) / (index % 2 ? size.height : size.width)}%`,
-  );
-  Object.assign(outline.style, { left, top, width, height });
+function draw() {
+  if (!shown || room().includes(0)) return;
+  canvases.forEach((canvas, side) => drawPane(canvas, view, shown.sides[side], shown.region));
+  stage.classList.toggle("zoomed", view.zoomed);
+  byId("zoom-fit").textContent = view.zoomed ? `${Math.round(100 * view.scale)}%` : "Fit";
+  byId("zoom-out").disabled = !view.zoomed;
+  byId("zoom-in").disabled = view.closest;
+  if (view.scale >= NUMBERS_FROM) addNumbers(shown);
 }
 
-function setSelecting(on) {
-  stage.classList.toggle("selecting", on);
-  selectButton.setAttribute("aria-pressed", on);
+function drawSoon() {
+  cancelAnimationFrame(drawing);
+  drawing = requestAnimationFrame(draw);
 }
 
-function sharesAt({ clientX, clientY }) {
-  const box = stage.getBoundingClientRect();
-  const within = (share) => Math.min(Math.max(share, 0), 1);
-  return [within((clientX - box.left) / box.width), within((clientY - box.top) / box.height)];
+async function addNumbers(target) {
+  const load = target.loadSamples;
+  if (!load) return;
+  target.loadSamples = null;
+  const both = await load().catch(() => []); // The pictures are of use without them.
+  both.forEach((samples, side) => (target.sides[side].samples = samples));
+  drawSoon();
 }
 
-function regionBetween(from, to) {
-  const [[x, width], [y, height]] = [size.width, size.height].map((length, axis) => {
-    const [a, b] = [from[axis], to[axis]].map((share) => Math.round(share * length));
-    return [Math.min(a, b), Math.abs(a - b)];
-  });
-  return width && height ? [x, y, width, height].join(",") : "";
+function setMode(id, mode, on = !stage.classList.contains(mode)) {
+  stage.classList.toggle(mode, on);
+  byId(id).setAttribute("aria-pressed", on);
 }
 
 function moveDivider(percent) {
-  split.value = percent;
-  stage.style.setProperty("--split", `${percent}%`);
+  byId("split").value = percent;
+  stage.style.setProperty("--split", `${Math.min(Math.max(percent, 0), 100)}%`);
 }
 
-/** Dragging moves the divider, or after the button or with Shift makes a region for `onRegion`. */
+/** `onRegion` gets the "x,y,width,height" that was dragged out, or null. */
 export function listen(onRegion) {
-  split.addEventListener("input", () => moveDivider(split.value));
-  selectButton.addEventListener("click", () => setSelecting(!stage.classList.contains("selecting")));
-  stage.addEventListener("pointerdown", (down) => {
-    const from = sharesAt(down);
-    const selecting = down.shiftKey || stage.classList.contains("selecting");
-    const follow = (event) =>
-      selecting ? showRegion(regionBetween(from, sharesAt(event))) : moveDivider(100 * sharesAt(event)[0]);
-    stage.setPointerCapture(down.pointerId);
-    follow(down);
-    stage.onpointermove = follow;
-    stage.onpointerup = stage.onpointercancel = (event) => {
-      stage.onpointermove = stage.onpointerup = stage.onpointercancel = null;
-      if (!selecting) return;
-      setSelecting(false);
-      onRegion(event.type === "pointerup" ? regionBetween(from, sharesAt(event)) : "");
-    };
+  const changeView = (change) => {
+    change(view);
+    drawSoon();
+  };
+  const clicks = {
+    "zoom-in": () => changeView(() => view.zoomStep(1)),
+    "zoom-out": () => changeView(() => view.zoomStep(-1)),
+    "zoom-fit": () => changeView(() => view.fit()),
+    "side-by-side": () => setMode("side-by-side", "apart"),
+    select: () => setMode("select", "selecting"),
+    clear: () => onRegion(null),
+  };
+  for (const [id, onClick] of Object.entries(clicks)) byId(id).addEventListener("click", onClick);
+  byId("split").addEventListener("input", ({ target }) => moveDivider(target.value));
+  new ResizeObserver(drawSoon).observe(canvases[0]);
+  listenForGestures(stage, {
+    view: () => view,
+    changeView,
+    moveDivider,
+    point: ([x, y]) => (byId("position").textContent = `x ${x}, y ${y}`),
+    outline: (region) => changeView(() => (shown.region = region)),
+    select(region) {
+      setMode("select", "selecting", false);
+      onRegion(region?.join(",") ?? null);
+    },
   });
 }

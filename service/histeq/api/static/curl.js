@@ -1,0 +1,22 @@
+// The curl command that saves what Download saves.
+
+import { address } from "./service.js";
+
+const forShell = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+
+function upload([part, { name, typed }]) {
+  if (typed) return `--form-string ${forShell(`${part}=${typed}`)}`;
+  // Inside -F, curl reads ; and , as syntax unless the name is in double quotes.
+  const quoted = /^[\w.][\w.-]*$/.test(name) ? name : `"${name.replace(/["\\]/g, "\\$&")}"`;
+  return `-F ${forShell(`${part}=@${quoted}`)}`;
+}
+
+export function curlCommand({ file, others, options, key }, route, saveAs) {
+  return [
+    "curl --fail-with-body",
+    ...(key ? ['-H "Authorization: Bearer $HISTEQ_KEY"'] : []),
+    ...Object.entries({ file, ...others }).map(upload),
+    forShell(address(route, options)),
+    `-o ${forShell(saveAs)}`,
+  ].join(" ");
+}

@@ -1,0 +1,44 @@
+// Advice that follows from what the input turned out to be. A hint is { text, cures }, and each
+// cure is a button's words with the options that it sets.
+
+import { keepsDarkPart } from "./pictures.js";
+
+export const hasBands = ({ planes }) => planes[0].name.startsWith("band");
+
+function fewBits({ job, input, working }) {
+  const [{ stats }] = input.planes;
+  if (!working || job.options.levels || input.levels !== 256 || stats.max > 15) return null;
+  const bits = Math.max(stats.max.toString(2).length, 2);
+  return {
+    text: `Nothing is above ${stats.max} on a scale of 256 levels. Is this a ${bits}-bit image?`,
+    cures: { [`Use ${2 ** bits} levels`]: { levels: 2 ** bits } },
+  };
+}
+
+function manyBands({ job, input }) {
+  if (!hasBands(input) || job.options.bands) return null;
+  const count = input.planes.length;
+  const choices = count > 3 ? ["3,2,1", "4,3,2"] : count === 2 ? ["2"] : [];
+  const shown = count < 3 ? "the first" : "the first three as red, green and blue";
+  return {
+    text: `The result has all ${count} bands, and the picture shows ${shown}.`,
+    cures: Object.fromEntries(choices.map((bands) => [`Use ${bands}`, { bands }])),
+  };
+}
+
+function darkPart({ job, reply, samples }) {
+  const warned = reply.warnings.some(({ code }) => code === "scales_mixed");
+  const isNarrow = ({ before: { bin_width, stats } }) =>
+    Number.isInteger(bin_width) && stats.max - stats.min < reply.levels / 4;
+  const faint = job.options.strength && reply.planes.some(isNarrow);
+  if (samples || !keepsDarkPart(job, reply) || !(warned || faint)) return null;
+  return {
+    text:
+      "This image uses little of its scale, and is stretched for display. " +
+      "What is left of it in the download is not, and looks darker.",
+    cures: { "Stretch it there too": { depth: 16 } },
+  };
+}
+
+export const hintsFor = (outcome) =>
+  [fewBits, manyBands, darkPart].map((find) => find(outcome)).filter(Boolean);

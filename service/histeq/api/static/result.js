@@ -1,0 +1,169 @@
+// What is on show: an outcome, or else the reason why there is none.
+
+import * as controls from "./controls.js";
+import { curlCommand } from "./curl.js";
+import { button, byId, copies, element, offer } from "./dom.js";
+import * as formula from "./formula.js";
+import { hintsFor } from "./hints.js";
+import * as matrices from "./matrices.js";
+import * as measures from "./measures.js";
+import { written } from "./numbers.js";
+import { Refusal, figure } from "./service.js";
+import * as stage from "./stage.js";
+import * as working from "./working.js";
+
+const PARTS = [
+  "drop-zone",
+  "vacant",
+  "viewer",
+  "matrices",
+  "copy-result",
+  "actions",
+  "working",
+  "command",
+  "measures",
+];
+const ACTIONS = ["plot", "copy", "copy-result", "copy-working"];
+
+let shown = null;
+let setOptions;
+
+function showOnly(...ids) {
+  for (const id of PARTS) byId(id).hidden = !ids.includes(id);
+}
+
+/** While a newer result is on its way, the old one can be looked at, but not taken away. */
+function setBusy(busy) {
+  byId("result").setAttribute("aria-busy", busy);
+  for (const id of ACTIONS) byId(id).disabled = busy;
+  offer(byId("download"), busy ? null : shown?.file);
+}
+
+function showError(text) {
+  Object.assign(byId("error"), { textContent: text, hidden: !text });
+}
+
+/** Take the result away. Without a `message` in its place, ask for a file. */
+export function clear(message) {
+  shown = null;
+  for (const id of ["status", "warnings", "hints"]) byId(id).replaceChildren();
+  byId("vacant").textContent = message ?? "";
+  showOnly(message ? "vacant" : "drop-zone");
+  showError("");
+  setBusy(false);
+}
+
+export function wait(file) {
+  const edited = file.typed && shown?.job.file.typed;
+  if (file !== shown?.job.file && !edited) clear("Working…");
+  setBusy(true);
+}
+
+function explained(error) {
+  if (!(error instanceof Refusal)) return `The browser could not show the result: ${error.message}`;
+  if (error.status !== 401) return `That did not work: ${error.message}.`;
+  return byId("key").value ? "That API key is not accepted." : "This service needs an API key.";
+}
+
+export function fail(error) {
+  clear("There is no result for this input with these options.");
+  showError(explained(error));
+  controls.blame(error.message);
+  if (error.status === 401) {
+    byId("key-field").hidden = false;
+    byId("key").focus();
+  }
+}
+
+const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+function summary({ job, input, reply, samples, levels }) {
+  const stats = input.planes.map((plane) => plane.stats).filter(({ count }) => count);
+  const [low, high] = [
+    Math.min(...stats.map(({ min }) => min)),
+    Math.max(...stats.map(({ max }) => max)),
+  ];
+  const facts = [
+    samples
+      ? `${counted(reply.height, "row")} × ${counted(reply.width, "column")}`
+      : `${reply.width} × ${reply.height}`,
+    input.planes.length > 1 && `${input.planes.length} bands`,
+    input.frames > 1 && `frame ${job.options.frame ?? 0} of 0 to ${input.frames - 1}`,
+    levels < 65536
+      ? `${levels} levels`
+      : stats.length && `values ${written(low)} to ${written(high)}`,
+  ];
+  return `${job.file.typed ? "Matrix" : job.file.name}: ${facts.filter(Boolean).join(", ")}`;
+}
+
+function showMessages(outcome) {
+  const dismiss = ({ target }) => target.parentElement.remove();
+  const note = ({ detail }) =>
+    element(
+      "li",
+      {},
+      `Note: ${detail}.`,
+      button("×", { class: "link", "aria-label": "Dismiss" }, dismiss),
+    );
+  const cure = ([words, options]) => [
+    " ",
+    button(words, { class: "link" }, () => setOptions(options)),
+  ];
+  const hint = ({ text, cures }) => element("li", {}, text, ...Object.entries(cures).map(cure));
+  byId("warnings").replaceChildren(...outcome.reply.warnings.map(note));
+  byId("hints").replaceChildren(...hintsFor(outcome).map(hint));
+  byId("status").textContent = summary(outcome);
+  showError("");
+}
+
+export function show(outcome) {
+  const { job, reply, file, bitmaps, samples, loadSamples, others } = (shown = outcome);
+  showOnly(
+    samples ? "matrices" : "viewer",
+    outcome.working && "working",
+    "actions",
+    "command",
+    "measures",
+  );
+  showMessages(outcome);
+  if (samples) matrices.show(samples, bitmaps);
+  else stage.show({ file: job.file, bitmaps, region: reply.options.region, loadSamples });
+  if (outcome.working) {
+    const choice = controls.field(reply.options.formula ? "formula" : "method").choice();
+    formula.show(choice, outcome.detailed, samples?.[0].fractional ? null : outcome.levels);
+    working.show(outcome.working);
+  }
+  for (const [name, { bitmap }] of Object.entries(others))
+    if (bitmap) controls.field(name).show(bitmap);
+  measures.show(reply, others.reference?.measurement);
+  byId("clear").hidden = !reply.options.region;
+  byId("copy-result").hidden = !samples || reply.channels > 1;
+  byId("download").textContent = `Download ${file.name.split(".").at(-1).toUpperCase()}`;
+  byId("curl").textContent = curlCommand(job, outcome.route, file.name);
+  setBusy(false);
+}
+
+async function showFigure() {
+  const { job } = shown;
+  const dialog = byId("figure");
+  try {
+    offer(dialog.querySelector("a"), await figure(job));
+    dialog.querySelector("img").src = dialog.querySelector("a").href;
+    dialog.showModal();
+    job.signal.addEventListener("abort", () => dialog.close());
+  } catch (error) {
+    if (!job.signal.aborted) showError(explained(error));
+  }
+}
+
+/** `onOptions` is given the options that a hint or a dragged region sets. */
+export function listen(onOptions) {
+  setOptions = onOptions;
+  copies(byId("copy"), () => byId("curl").textContent);
+  copies(byId("copy-result"), () => matrices.asCsv(shown.samples[1]));
+  copies(byId("copy-working"), () => working.asCsv(shown.working));
+  byId("plot").addEventListener("click", showFigure);
+  stage.listen((region) => setOptions({ region }));
+  matrices.listen();
+  measures.listen();
+}
