@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import PIL.Image
 
-from histeq.core.arrays import Array, Mask, fraction
+from histeq.core.arrays import Array, Mask, blockwise, fraction
 from histeq.core.finishing import opacity
 from histeq.core.holes import Holes, each_band
 from histeq.core.image import Image
@@ -15,6 +15,7 @@ from histeq.figure.canvas import PAPER, Box, Canvas, text_width
 from histeq.figure.windows import Window, shown_bands
 
 OUTLINE = (255, 200, 0)
+WHITE = np.uint8(255)
 CHECKER = 8
 SMALLEST_TEXT = 9
 
@@ -37,32 +38,40 @@ def draw_thumbnail(
     size = max(round(width * zoom), 1), max(round(height * zoom), 1)
     stride = max(int(0.5 / zoom), 1)
     small = _thinned(image, stride)
+    shape = small.pixels.shape[1:3]
     smoothing = PIL.Image.Resampling.NEAREST if zoom > 1 else PIL.Image.Resampling.BOX
 
-    def resized(fractions: Array) -> PIL.Image.Image:
-        samples = full_scale(np.uint8).from_fractions(
-            fractions.reshape(*small.pixels.shape[1:3], -1)
-        )
-        bands = samples if samples.shape[-1] == 3 else samples[..., 0]
-        return PIL.Image.fromarray(bands).resize(size, smoothing)
+    def resized(shades: Array) -> PIL.Image.Image:
+        return PIL.Image.fromarray(shades.reshape(shape)).resize(size, smoothing)
 
-    values, data = small.bands[:, shown_bands(image)], _data(small, nodata)
-    shades = np.column_stack([fraction(v, *w) for v, w in zip(values.T, windows, strict=True)])
-    shades[~data] = 0
-    picture, cover = resized(shades).convert("RGB"), data.any(axis=1) * _opacity(small)
-    if cover.min() < 1:
+    values, data = small.bands[:, shown_bands(image)].T, _data(small, nodata)
+    channels = [
+        resized(_shades(band, window) * has_data)
+        for band, window, has_data in zip(values, windows, data, strict=True)
+    ]
+    picture = PIL.Image.merge("RGB", channels * (3 // len(channels)))
+    cover = data.any(axis=0) * _opacity(small)
+    if cover.min() < WHITE:
         picture = PIL.Image.composite(picture, _checkers(size), resized(cover))
     if selection is not None:
         chosen = selection[: height * width].reshape(height, width)[::stride, ::stride].ravel()
-        if (left_out := ~chosen & data.all(axis=1) & (cover > 0)).any():
-            inside, outside = (np.asarray(resized(1.0 * each)) > 127 for each in (chosen, left_out))
+        if (left_out := ~chosen & data.all(axis=0) & (cover > 0)).any():
+            inside, outside = (np.asarray(resized(m * WHITE)) > 127 for m in (chosen, left_out))
             picture.paste(OUTLINE, mask=PIL.Image.fromarray(inside & _near(outside)))
     x, y = room.at(0.5, 0.5)
     box = Box(round(x - size[0] / 2), round(y - size[1] / 2), *size)
     canvas.picture(picture, box)
     if zoom >= (SMALLEST_TEXT + 4) * len(windows):
-        _write_values(canvas, box, values, data, np.asarray(picture.convert("L")), int(zoom))
+        _write_values(canvas, box, values.T, data.T, np.asarray(picture.convert("L")), int(zoom))
     return box
+
+
+def _shades(values: Array, window: Window) -> Array:
+    """From 0 for black to 255 for white."""
+    if values.dtype == np.uint8 and window == (0, 255):
+        return values
+    shade = full_scale(np.uint8).from_fractions
+    return blockwise(lambda block: shade(fraction(block, *window)), np.uint8, values)
 
 
 def _thinned(image: Image, stride: int) -> Image:
@@ -72,17 +81,17 @@ def _thinned(image: Image, stride: int) -> Image:
 
 
 def _data(image: Image, nodata: float | str | None) -> Mask:
-    """(pixels, bands on show): False at the holes."""
+    """(bands on show, pixels): False at the holes."""
     holes, everything = Holes(image, nodata), np.ones(len(image.bands), bool)
     masks = map(holes.data, each_band(shown_bands(image)))
-    return np.column_stack([everything if mask is None else mask for mask in masks])
+    return np.stack([everything if mask is None else mask for mask in masks])
 
 
 def _opacity(image: Image) -> Array:
     if image.alpha is None:
-        return np.ones(1)
+        return np.array(WHITE)
     values, scale = opacity(image.alpha)
-    return values / scale.top
+    return _shades(values, (0, scale.top))
 
 
 def _checkers(size: tuple[int, int]) -> PIL.Image.Image:
