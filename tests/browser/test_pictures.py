@@ -92,7 +92,7 @@ def test_the_page_says_when_the_download_is_darker_than_the_picture(page):
     set_options(page, strength=0.1)
     shown = grays(page)[1]
     assert pixels_of(downloaded(page)).max() < 8000
-    press(page, "Stretch it there too")
+    press(page, "Stretch the download too")
     assert distance(pixels_of(downloaded(page)) / 257, shown).max() <= 1
     expect(page.locator("#hints li")).to_have_count(0)
 

@@ -122,6 +122,11 @@ def test_the_cdf_steps_at_the_level_itself(figure):
     assert all(min(abs(x - column) for column in ticks.values()) <= 1 for x in risers)
 
 
+def test_a_peak_is_no_spike(figure, rng):
+    peaked = np.append(rng.normal(160, 1.2, 9000), rng.uniform(110, 160, 41000)).astype(np.uint8)
+    assert figure(peaked.reshape(200, 250)).words_in(BEFORE.histogram) == []
+
+
 def test_a_spike_is_cut_and_labelled(figure):
     image = np.pad(RAMP + 50, 100).astype(np.uint8)
     drawn = figure(image)
@@ -180,6 +185,11 @@ def test_the_first_three_bands_are_the_picture_each_over_its_own_range(figure):
     bands = np.dstack([RAMP + 100, 9000 - 10 * RAMP, RAMP + 5000, RAMP, RAMP]).astype(np.uint16)
     picture = figure(bands).crop(BEFORE.picture)
     assert picture[100, [0, -1]].tolist() == [[0, 255, 0], [255, 0, 255]]
+
+
+def test_a_constant_band_of_fractions_does_not_widen_the_axis(figure):
+    bands = np.dstack([RAMP / 87] * 4 + [np.full(RAMP.shape, 0.9)])
+    assert list(figure(bands).ticks(BEFORE.histogram))[-1] == "1"
 
 
 def test_planes_without_data(figure):

@@ -1,6 +1,6 @@
 """The histogram and CDF panels."""
 
-import sys
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -75,9 +75,9 @@ def ceiling(histograms: list[Array]) -> float:
     tallest = max((int(counts.max()) for counts in histograms), default=1)
     ranked = (np.sort(counts[counts > 0])[::-1] for counts in histograms)
     usual = max((int(each[min(MOST_SPIKES, len(each) // 8)]) for each in ranked), default=1)
-    if tallest <= max(3 * usual, 30):
+    if tallest <= max(4 * usual, 30):
         return HEADROOM * tallest
-    return 1.25 * max(int(counts[counts <= 1.5 * usual].max(initial=1)) for counts in histograms)
+    return 1.25 * max(int(counts[counts <= 2 * usual].max(initial=1)) for counts in histograms)
 
 
 def _draw_bars(canvas: Canvas, box: Box, x: Axis, y: Axis, series: Series) -> None:
@@ -139,7 +139,7 @@ def _edges(bins: Summary) -> Array:
     half = 0.5 * _is_whole(bins)
     # Halves keep a range of ±1e308 finite.
     halves = (bins.start - half) / 2 + np.arange(len(bins.tops) + 1) * (bins.bin_width / 2)
-    last = sys.float_info.max if bins.bin_width == 1 else bins.stats.max + half
+    last = math.inf if half and bins.bin_width == 1 else bins.stats.max + half
     edges: Array = 2 * halves.clip(None, last / 2)
     return edges
 

@@ -13,7 +13,8 @@ function edge(bins, index) {
   const { start, bin_width, stats } = bins;
   // Halves keep a range of ±1e308 finite.
   const value = 2 * ((start - overhang(bins)) / 2 + index * (bin_width / 2));
-  return bin_width === 1 ? value : Math.min(value, stats.max + overhang(bins));
+  const isLevel = bin_width === 1 && isWhole(bins);
+  return isLevel ? value : Math.min(value, stats.max + overhang(bins));
 }
 
 /** The bins that hold a sample. */
@@ -30,7 +31,8 @@ export function usedBins(bins) {
 export function spanOf(series) {
   const filled = series.filter(({ bins }) => bins.stats.count);
   const ends = filled.flatMap(({ bins }) => [edge(bins, 0), edge(bins, bins.histogram.length)]);
-  return ends.length ? [Math.min(...ends), Math.max(...ends)] : [0, 1];
+  const [low, high] = [Math.min(...ends), Math.max(...ends)];
+  return low < high ? [low, high] : [Math.min(low, 0), Math.max(high, 1)];
 }
 
 /** The top of the counts' axis. It leaves out the few spikes that would flatten all else. */
@@ -39,6 +41,6 @@ export function ceiling(planes) {
   const most = (pick) => Math.max(1, ...ranked.map(pick));
   const tallest = most((counts) => counts[0]);
   const usual = most((counts) => counts[Math.min(MOST_SPIKES, Math.floor(counts.length / 8))]);
-  if (tallest <= Math.max(3 * usual, 30)) return tallest;
-  return 1.25 * most((counts) => counts.find((count) => count <= 1.5 * usual));
+  if (tallest <= Math.max(4 * usual, 30)) return tallest;
+  return 1.25 * most((counts) => counts.find((count) => count <= 2 * usual));
 }

@@ -28,7 +28,7 @@ function frameFor(span, top) {
 /** As many as have room for their labels. */
 function valueTicks(span, whole) {
   const levels = span[1] - span[0];
-  if (whole && levels && levels <= FEW_LEVELS) return ticks(span, levels, whole);
+  if (whole && levels <= FEW_LEVELS) return ticks(span, levels, whole);
   const longest = Math.max(0, ...ticks(span, 6, whole).map(([, text]) => text.length));
   return ticks(span, Math.max(Math.min(6, 36 / (longest + 2)), 2.1), whole);
 }

@@ -34,9 +34,9 @@ function darkPart({ job, reply, samples }) {
   if (samples || !keepsDarkPart(job, reply) || !(warned || faint)) return null;
   return {
     text:
-      "This image uses little of its scale, and is stretched for display. " +
-      "What is left of it in the download is not, and looks darker.",
-    cures: { "Stretch it there too": { depth: 16 } },
+      "The picture is stretched to be visible. In the download, the part that is not " +
+      "equalized keeps its low values, and looks darker.",
+    cures: { "Stretch the download too": { depth: 16 } },
   };
 }
 

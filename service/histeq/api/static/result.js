@@ -83,15 +83,16 @@ function summary({ job, input, reply, samples, levels }) {
     Math.min(...stats.map(({ min }) => min)),
     Math.max(...stats.map(({ max }) => max)),
   ];
+  const quantity = input.planes[0].name === "luminance" ? "luminance" : "values";
   const facts = [
     samples
       ? `${counted(reply.height, "row")} × ${counted(reply.width, "column")}`
       : `${reply.width} × ${reply.height}`,
     input.planes.length > 1 && `${input.planes.length} bands`,
-    input.frames > 1 && `frame ${job.options.frame ?? 0} of 0 to ${input.frames - 1}`,
+    input.frames > 1 && `${input.frames} frames, showing frame ${job.options.frame ?? 0}`,
     levels < 65536
       ? `${levels} levels`
-      : stats.length && `values ${written(low)} to ${written(high)}`,
+      : stats.length && `${quantity} ${written(low)} to ${written(high)}`,
   ];
   return `${job.file.typed ? "Matrix" : job.file.name}: ${facts.filter(Boolean).join(", ")}`;
 }
