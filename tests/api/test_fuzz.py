@@ -53,7 +53,7 @@ def test_fuzzed_forms(client, rng):
 
 def test_alpha_in_half_floats_and_a_range_of_subnormals(post):
     pixels = np.array([[[0, 65504], [1, 0], [2, 32768]]], np.float16)
-    reply = ok(post(tiff(pixels, planarconfig="contig"), depth=8, format="matrix"))
+    reply = ok(post(tiff(pixels, extrasamples=["unassalpha"]), depth=8, format="matrix"))
     assert [alpha for _, alpha in reply["pixels"][0]] == [255, 0, 128]
     ok(post(tiff(np.array([[-5e-324, 5e-324]])), "/v1/equalize/plot"))
 

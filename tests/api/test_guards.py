@@ -61,8 +61,8 @@ def test_bytes_are_counted_declared_or_not(strict):
 def test_a_matrix_sent_or_asked_for(strict):
     post, setting = strict.client.post, "HISTEQ_MAX_MATRIX_BYTES"
     refused(post(IMAGE, json=[[1] * 600]), 413, "matrix_too_large", setting)
-    for side in (20, 40):
-        response = post("/v1/equalize?format=matrix", content=saved(noise((side, side))))
+    for side, format in ((20, "matrix"), (40, "matrix"), (20, "csv"), (40, "csv")):
+        response = post(f"/v1/equalize?format={format}", content=saved(noise((side, side))))
         refused(response, 413, "matrix_too_large", setting)
 
 

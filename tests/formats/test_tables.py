@@ -313,3 +313,16 @@ def test_csv_out(post):
     assert response.headers["histeq-warnings"] == "alpha_dropped"
     refused(post(saved(noise((2, 2, 3))), format="csv"), 422, "format_cannot_hold", "color=gray")
     ok(post(saved(noise((2, 2, 3))), format="csv", color="gray"))
+
+
+def test_what_a_mask_skips_is_said_too(client):
+    reply = ok(
+        client.post("/v1/equalize", files={"file": "[[5,6],[7,8]]", "mask": "Title\n1,1\n1,0\n"})
+    )
+    [warning] = reply["warnings"]
+    assert (warning["code"], warning["detail"][:6]) == ("lines_skipped", "mask: ")
+
+
+def test_a_misspelt_field_is_not_taken_for_a_table(client):
+    response = client.post(IMAGE, files={"file": "[[5,6]]"}, data={"regoin": "0,0,8,8"})
+    refused(response, 422, "unknown_option", "did you mean 'region'")

@@ -106,7 +106,8 @@ def _is_file(part: Part) -> bool:
     """Some clients give a file no name, and others give one to every field."""
     if part.name in JobOptions.declared():
         return False
-    return bool(part.filename is not None or reader_for(part.content))
+    one_line = part.content.isascii() and b"\n" not in part.content  # 0,0,8,8 is no table here.
+    return part.filename is not None or (not one_line and bool(reader_for(part.content)))
 
 
 def _field(part: Part) -> Entry:

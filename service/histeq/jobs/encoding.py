@@ -7,7 +7,7 @@ import numpy as np
 from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.image import Image
 from histeq.formats.common.writer import Writer
-from histeq.formats.matrix.json_rows import MatrixWriter
+from histeq.formats.matrix.json_rows import MatrixWriter, TextWriter
 from histeq.formats.png.writer import WRITER as PNG
 from histeq.formats.registry import WRITERS
 from histeq.formats.tiff.writer import WRITER as TIFF
@@ -31,7 +31,7 @@ def choose_writer(job: Job, *, matrix: bool = True) -> Writer:
     if too_shallow or (isinstance(writer, MatrixWriter) and not matrix):
         writer = PNG
     writer.check(header)
-    if isinstance(writer, MatrixWriter):  # A digit and a comma for each pixel, at the least.
+    if isinstance(writer, TextWriter):  # A digit and a comma for each pixel, at the least.
         job.limits.check_matrix(2 * header.pixels, "asked for")
     return writer
 
@@ -72,6 +72,6 @@ def encode(image: Image, writer: Writer, job: Job) -> Encoded:
     writer = _writer_for(image, writer, job.options)
     fitted, losses = writer.fit(image)
     data = writer.encode(fitted, job.options.quality)
-    if isinstance(writer, MatrixWriter):
+    if isinstance(writer, TextWriter):
         job.limits.check_matrix(len(data), "asked for")
     return Encoded(data, writer, (*image.warnings, *losses))

@@ -12,6 +12,9 @@ from histeq.formats.common.limits import Limits
 from histeq.jobs.inputs import Inputs
 from histeq.jobs.options import JobOptions
 
+# The warnings of a second image that bear on the result. What it would lose does not.
+ABOUT_READING = ("lines_skipped", "suspect_data", "band_taken_as_alpha")
+
 
 @dataclass(frozen=True)
 class Job:
@@ -58,10 +61,15 @@ def decode(job: Job) -> Images:
             decoded[role] = job.headers.pop(role).decode()
     if job.options.frame is not None and "mask" in decoded:
         decoded["mask"] = _frame_of(decoded["mask"], job.options.frame)
+    doubts = [
+        each._replace(detail=f"{role}: {each.detail}")
+        for role, other in decoded.items()
+        for each in other.warnings
+        if role != "image" and each.code in ABOUT_READING
+    ]
+    image = replace(decoded["image"], warnings=(*decoded["image"].warnings, *doubts))
     others = job.histograms | decoded
-    return Images(
-        decoded["image"], decoded.get("mask"), others.get("reference"), others.get("basis")
-    )
+    return Images(image, decoded.get("mask"), others.get("reference"), others.get("basis"))
 
 
 def _subject(role: str) -> str | None:
