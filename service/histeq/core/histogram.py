@@ -66,10 +66,6 @@ class RankedHistogram(Histogram):
         self.domain = domain
         self._samples, self._selection, self._keep_ranks = samples, selection, keep_ranks
 
-    @property
-    def has_ranks(self) -> bool:
-        return self._keep_ranks and "_distinct" in vars(self)
-
     @cached_property
     def _distinct(self) -> _Distinct:
         samples, selection = self._samples, self._selection

@@ -78,17 +78,16 @@ class Plane:
                 self, samples=self.samples[frame], selections=selections, keep_ranks=False
             )
 
-    def apply(self, transfer: Callable[[Array], Array], out: Array) -> Array:
-        """Write `transfer` of every sample, selected or not, to `out`, which has their shape."""
+    def apply(self, transfer: Callable[[Array], Array], out: Array, *, by_rank: bool) -> Array:
+        """Write `transfer` of every sample, selected or not, to `out`, which has their shape.
+
+        `by_rank` says that `transfer` is a table made from this plane's own histogram.
+        """
         if isinstance(self.domain, Levels):
             lut = transfer(self.domain.values)
             for band, new in zip(self.samples.T, out.T, strict=True):
                 look_up(lut, band, new)
-        elif (
-            isinstance(histogram := self.histogram, RankedHistogram)
-            and histogram.has_ranks
-            and histogram.total
-        ):
+        elif by_rank and isinstance(histogram := self.histogram, RankedHistogram):
             histogram.look_up(transfer(histogram.values), out)
         else:
             for block in blocks(len(out)):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from histeq.core.arrays import Array
+from histeq.core.arrays import Array, blockwise
 from histeq.core.colors.mode import BandGroup, ColorMode, RelightingMode
 from histeq.core.errors import ResultWarning
 from histeq.core.finishing import Finish
 from histeq.core.histogram import Histogram
 from histeq.core.marking import Marking, move_off
-from histeq.core.methods.method import LocalMethod, Method, Transfer, TransferMethod
+from histeq.core.methods.method import LocalMethod, Lut, Method, Transfer, TransferMethod
 from histeq.core.plane import Plane
 from histeq.core.samples import Samples, sources_of
 from histeq.core.selection import Selection
@@ -87,7 +87,7 @@ class PlaneRun:
     def _equalize(self, plane: Plane, transfer: Transfer | None, out: Array) -> None:
         finish, original = self.finish, self._original(plane)
         if transfer and not isinstance(self.color, RelightingMode):
-            plane.apply(self._finished(transfer), out)
+            plane.apply(self._finished(transfer), out, by_rank=self._is_own_table(transfer))
             return
         new = self._new_samples(plane, transfer, out)
         if isinstance(self.color, RelightingMode):
@@ -105,7 +105,10 @@ class PlaneRun:
         if isinstance(self.method, LocalMethod):
             return self.finish.scale.convert(self.method.apply(plane, new), scale)
         assert transfer is not None
-        return plane.apply(transfer, new)
+        return plane.apply(transfer, new, by_rank=self._is_own_table(transfer))
+
+    def _is_own_table(self, transfer: Transfer) -> bool:
+        return isinstance(transfer, Lut) and not self.basis
 
     def _original(self, plane: Plane) -> Array:
         """What this group's bands of the result are before they are equalized."""
@@ -122,15 +125,15 @@ class PlaneRun:
     def _lut(self, plane: Plane, transfer: Transfer, values: Array) -> Array:
         """What the pixels with these values get, after those on nodata are moved off it."""
         finished, marker, final = self._finished(transfer), self.marking.marker, self.finish.final
-        if marker is None or not self.marking.by_sample(self.color) or not np.isfinite(marker):
-            return finished(values)
+        lut = finished(values).copy()
+        if marker is None or not self.marking.by_sample(self.color) or not (lut == marker).any():
+            return lut
         if self.marking.apply_to_all:
             data = map(self.samples.holes.data, sources_of(self.color, self.group))
             selections = tuple(Selection(plane.shape, mask=each) for each in data)
             plane = Plane(plane.samples, plane.domain, selections)
         used = plane.histogram.occupied.values
-        lut, entries = finished(values).copy(), finished(used)
-        if (landed := used[entries == marker]).size:
+        if (landed := used[blockwise(finished, lut.dtype, used) == marker]).size:
             # Levels that no pixel has follow their neighbours, so that the table still ascends.
             first, last = landed[0], landed[-1]
             following = values >= first if marker < final.top else values <= last

@@ -40,10 +40,14 @@ class Formula:
 
 def cdf_min(histogram: Histogram, scale: Scale) -> Lut | None:
     """round((c(v) − c_min) / (N − c_min) × (L − 1))"""
-    above_darkest = _above_darkest(histogram)
-    if above_darkest[-1] == 0:
+    least = int(histogram.cumulative[histogram.index_at(0)])
+    if least == histogram.total:
         return None
-    return Lut(histogram.values, scale.from_ratios(above_darkest, int(above_darkest[-1])))
+
+    def entries(cumulative: Array) -> Array:
+        return scale.from_ratios(np.maximum(cumulative - least, 0), histogram.total - least)
+
+    return Lut(histogram.values, blockwise(entries, scale.dtype, histogram.cumulative))
 
 
 def cdf(histogram: Histogram, scale: Scale) -> Lut:
@@ -63,7 +67,8 @@ def opencv(histogram: Histogram, scale: Scale) -> Lut | None:
     As in OpenCV, the factor is a float32, and halves round to the even number.
     """
     _require_256_levels(histogram, "opencv")
-    above_darkest = _above_darkest(histogram).astype(np.float32)
+    least = histogram.cumulative[histogram.index_at(0)]
+    above_darkest = np.maximum(histogram.cumulative - least, 0).astype(np.float32)
     if above_darkest[-1] == 0:
         return None
     levels = np.rint(above_darkest * (np.float32(255) / above_darkest[-1]))
@@ -151,13 +156,6 @@ def _trapezoid_sums(counts: Array) -> Array:
     sums = np.zeros(len(counts))
     sums[1:] = np.sqrt(counts).repeat(2)[1:-1].cumsum()[1::2]
     return sums
-
-
-def _above_darkest(histogram: Histogram) -> Array:
-    darkest = histogram.index_at(0)
-    counts: Array = histogram.cumulative - histogram.cumulative[darkest]
-    counts[:darkest] = 0
-    return counts
 
 
 def _require_256_levels(histogram: Histogram, formula: str) -> None:
