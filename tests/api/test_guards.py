@@ -94,7 +94,7 @@ def test_a_bomb_is_refused_from_its_header(capped, name):
 
 
 def test_a_job_larger_than_the_memory_budget():
-    with histeq(max_memory_bytes="64MiB") as server:
+    with histeq(max_memory_bytes="24MiB") as server:
         response = server.client.post(IMAGE, content=saved(np.zeros((3000, 3000), np.uint8)))
         refused(response, 413, "too_much_memory", "HISTEQ_MAX_MEMORY_BYTES")
         ok(server.client.post(IMAGE, content=SMALL))

@@ -15,6 +15,10 @@ from prometheus_client.parser import text_string_to_metric_families
 from skimage import data
 
 from histeq.api.admission import THREADS
+from histeq.formats.common.limits import Limits
+from histeq.jobs.inputs import read_inputs
+from histeq.jobs.job import inspect
+from histeq.jobs.tasks import EqualizeToFile
 from histeq.settings import MIB
 from tests.formats.samples import SAMPLES
 from tests.servers import histeq, wait_until
@@ -74,8 +78,9 @@ def test_a_full_queue_and_clients_that_leave_it():
 
 def test_a_reader_that_stalls_gives_its_memory_back():
     large = saved(np.zeros((3000, 3000, 3), np.uint8))
-    with (
-        histeq(stall_seconds=1, max_memory_bytes="240MiB") as server,
+    job = inspect(read_inputs([("file", large)], [("format", "bmp")], Limits()), Limits())
+    with (  # There is no room for a second job beside the first one's reply.
+        histeq(stall_seconds=1, max_memory_bytes=EqualizeToFile().memory(job)) as server,
         sent(server, large, "?format=bmp") as unread,
     ):
         assert status_on(unread) == 200

@@ -6,14 +6,18 @@ import pytest
 from skimage import data
 
 from histeq.formats.common.limits import Limits
+from histeq.jobs.footprint import FIXED
 from histeq.jobs.inputs import read_inputs
 from histeq.jobs.job import inspect
 from histeq.jobs.tasks import EqualizeToFile, EqualizeToReport
+from histeq.settings import Settings
 from tests.formats.samples import heic
+from tests.formats.tiff.maps import written
 from tests.servers import histeq
 from tests.support import IMAGE, animated, dicom, dicom_dataset, noise, ok, saved, tiff
 
 SHAPE = (3000, 4000)
+TASKS = {"/v1/equalize": EqualizeToReport(), IMAGE: EqualizeToFile()}
 
 
 def photo():
@@ -58,18 +62,55 @@ CASES = {
 }
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("route", ["/v1/equalize", IMAGE])
-@pytest.mark.parametrize("name", CASES)
-def test_the_estimate_is_an_upper_bound(name, route):
+def deep_photo():
+    return photo() * np.uint16(16) + noise((*SHAPE, 3)) // 16
+
+
+def grainy_photo():
+    return photo() // 8 * 7 + noise((*SHAPE, 3)) // 32
+
+
+def landsat():
+    bands = noise((13, 3000, 3000), np.uint16) >> 4
+    return written(bands, nodata=0, interleave="pixel")
+
+
+# For these, the estimate is also to be close.
+COMMON = {
+    "baseline jpeg": (lambda: saved(grainy_photo(), "JPEG", quality=90), {}),
+    "jpeg clahe": (lambda: saved(grainy_photo(), "JPEG", quality=90), {"method": "clahe"}),
+    "rgb png": (lambda: encoded(".png", grainy_photo()), {}),
+    "gray png": (lambda: encoded(".png", grainy_photo()[..., 1]), {}),
+    "16-bit tiff": (lambda: tiff(deep_photo()[..., 1]), {}),
+    "12-bit colour": (lambda: tiff(deep_photo(), compression="zlib"), {"depth": 8}),
+    "float tiff": (lambda: tiff(np.random.default_rng(0).random(SHAPE, np.float32)), {}),
+    "13 bands": (landsat, {}),
+}
+CASES |= COMMON
+
+
+def measured(name, route):
+    """The estimate, and what a fresh worker takes."""
     make, options = CASES[name]
     file = make()
     job = inspect(read_inputs([("file", file)], options.items(), Limits()), Limits())
-    estimate = (EqualizeToFile() if route == IMAGE else EqualizeToReport()).memory(job)
+    estimate = TASKS[route].memory(job)
     with histeq(max_body_bytes="1GiB", max_memory_bytes="16GiB") as server:
         idle = server.memory()
         with server.watching_memory() as memory:
-            response = server.client.post(route, content=file, params=options)
-    ok(response)
+            ok(server.client.post(route, content=file, params=options))
     print(f"\n{name}: took {(max(memory) - idle) >> 20} MiB of {estimate >> 20} estimated")
-    assert max(memory) - idle <= estimate
+    return estimate, max(memory) - idle
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("route", TASKS)
+@pytest.mark.parametrize("name", CASES)
+def test_the_estimate_is_an_upper_bound_and_for_common_files_a_close_one(name, route):
+    estimate, taken = measured(name, route)
+    assert taken <= estimate
+    if name in COMMON:
+        assert estimate <= 1.5 * taken + FIXED
+    if name == "13 bands":
+        assert taken <= 3.5 * 13 * 3000 * 3000 * 2
+        assert estimate <= Settings().max_memory_bytes

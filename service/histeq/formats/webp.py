@@ -124,7 +124,7 @@ WRITER = Writer(
     "image/webp",
     ("webp",),
     encode,
-    encoder_bytes=40,
+    encoder_bytes=26,
     longest_side=16383,
     gray=False,
     holds_dpi=lambda dpi: False,

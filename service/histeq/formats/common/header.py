@@ -38,6 +38,8 @@ class Header:
     dtype: np.dtype[Any] = field(default_factory=lambda: np.dtype(np.uint8))
     decoder_bytes: int = 0
     """Memory per pixel of one frame that the codec needs besides the pixels themselves."""
+    may_have_holes: bool = False
+    """Apart from those of alpha and NaN."""
 
     @property
     def pixels(self) -> int:

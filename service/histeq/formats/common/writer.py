@@ -26,6 +26,10 @@ class Writer:
     """From a picture that fits the format, and a quality."""
     encoder_bytes: int = 0
     """Memory per pixel of one frame that the codec needs besides its input and output."""
+    file_bytes: Callable[[int], float] | None = None
+    """The most bytes that a pixel takes in the file at a quality. By default as many as it has."""
+    file_copies: float = 2
+    """How often the file is in memory while it is written: usually in pieces, and whole."""
     longest_side: int = 2**31 - 1
     largest_profile: int = 2**31 - 1
     deep: bool = False

@@ -99,6 +99,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         channels=channels,
         dtype=dtype,
         decoder_bytes=held + 2 * size + coded + converted,
+        may_have_holes="PixelPaddingValue" in dataset or "FloatPixelData" in dataset,
     )
 
 

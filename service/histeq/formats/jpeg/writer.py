@@ -44,7 +44,7 @@ WRITER = Writer(
     "image/jpeg",
     ("jpg", "jpeg"),
     encode,
-    encoder_bytes=3,
+    file_bytes=lambda quality: 1 if quality <= 90 else 2.25,
     longest_side=65500,
     largest_profile=LARGEST_PROFILE,
     alpha=False,

@@ -78,6 +78,7 @@ def _header(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> H
         channels=meaning.channels,
         dtype=meaning.stored_type if meaning.palette is None else meaning.palette.dtype,
         decoder_bytes=_decoder_bytes(meaning, len(chosen.frames), distinct, masks),
+        may_have_holes=meaning.is_map or bool(masks),
     )
 
 

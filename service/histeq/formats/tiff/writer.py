@@ -160,6 +160,7 @@ WRITER = Writer(
     "image/tiff",
     ("tif", "tiff"),
     encode,
+    file_copies=1.25,
     deep=True,
     fractional=True,
     bands=True,
