@@ -1,6 +1,7 @@
 """The API's routes, and the way that each request takes."""
 
 import asyncio
+from functools import partial
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
@@ -9,10 +10,8 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from histeq.api import compression, metrics, openapi, schemas
 from histeq.api.access import check_key
 from histeq.api.admission import Gate, Lease
-from histeq.api.observing import trace_of
-from histeq.api.replies import reply_for
-from histeq.api.submission import read_submission
-from histeq.api.transfer import Delivery, Reply, receive_body
+from histeq.api.transfer import Delivery, receive_body
+from histeq.api.work import Work
 from histeq.formats.registry import WRITERS
 from histeq.jobs import tasks
 from histeq.jobs.options import MEASURING
@@ -24,43 +23,18 @@ FILE_TYPES = [each.media_type for each in WRITERS.values() if each.media_type !=
 async def answer(request: Request, task: tasks.Task, suffix: str | None = None) -> Response:
     """Check the key, read the body, wait for a thread, do the task there, deliver its reply."""
     gate: Gate = request.app.state.gate
-    settings, trace = gate.settings, trace_of(request.scope)
-    check_key(request.headers, settings.api_keys)
+    check_key(request.headers, gate.settings.api_keys)
     gzipped = compression.declares_gzip(request.headers)
     gate.check_queue()
     with gate.upload() as hold:
-        body = await receive_body(request, settings, hold)
-        gzipped = gzipped and not compression.is_inflated(body)
+        body = await receive_body(request, gate.settings, hold)
         departure = asyncio.ensure_future(request.receive())
         lease = Lease(gate.memory, departure.done)
-
-        def reserve(amount: int) -> None:
-            lease.take(min(amount, settings.max_memory_bytes))
-
-        def measure_growth() -> int:
-            reserve(length := sum(map(len, body)))
-            try:
-                return max(compression.inflated_length(body, settings) - length, 0)
-            finally:  # A lease that waits in the queue could block the threads that it waits for.
-                lease.shrink(0)
-
-        def work() -> Reply:
-            with trace.clock.step("decode"):
-                if gzipped:
-                    reserve(sum(map(len, body)))
-                    compression.inflate(body)
-                content_type = request.headers.get("content-type", "")
-                query = request.query_params.multi_items()
-                submission = read_submission(body, content_type, query, settings, reserve)
-            lease.take(task.memory(submission.job))
-            output = task.run(submission.job, trace.clock)
-            trace.megapixels = submission.job.megapixels
-            return reply_for(output, suffix, submission.filename)
-
+        work = Work(request, body, gzipped and not compression.is_inflated(body), lease)
         try:
-            if gzipped:
-                hold(await gate.run(measure_growth, departure))
-            reply = await gate.run(work, departure)
+            if work.gzipped:
+                hold(await gate.run(work.measure_growth, departure))
+            reply = await gate.run(partial(work.run, task, suffix), departure)
         except BaseException:
             departure.cancel()
             lease.shrink(0)
