@@ -5,7 +5,7 @@ import sys
 import psutil
 import pytest
 
-from histeq.machine import usable_cpus, usable_memory
+from histeq.machine import numpy_environment, usable_cpus, usable_memory
 from histeq.settings import SettingError, Settings
 from tests.servers import cgroup_files
 
@@ -98,3 +98,19 @@ def test_workers_follow_the_cpu_quota(tmp_path, monkeypatch, files, expected):
 def test_usable_memory_is_the_tightest_limit(tmp_path, files, expected):
     machine = psutil.virtual_memory().total
     assert usable_memory(cgroup_files(tmp_path, files)) == (expected or machine)
+
+
+@pytest.mark.parametrize(
+    ("vendor", "family", "flags", "disabled"),
+    [
+        ("AuthenticAMD", 25, "avx2 avx512f sha_ni", True),
+        ("AuthenticAMD", 25, "avx2 sha_ni", False),
+        ("AuthenticAMD", 26, "avx2 avx512f sha_ni", False),
+        ("GenuineIntel", 6, "avx2 avx512f sha_ni", False),
+    ],
+)
+def test_numpy_goes_without_avx512_on_zen_4_alone(tmp_path, vendor, family, flags, disabled):
+    (tmp_path / "proc").mkdir()
+    text = f"vendor_id\t: {vendor}\ncpu family\t: {family}\nmodel\t: 1\nflags\t: {flags}\n"
+    (tmp_path / "proc/cpuinfo").write_text(text)
+    assert ("NPY_DISABLE_CPU_FEATURES" in numpy_environment(tmp_path)) == disabled

@@ -1,4 +1,4 @@
-"""How many CPUs and how much memory this process may really use."""
+"""The machine: how many CPUs and how much memory this process may really use, and its kind."""
 
 import math
 import os
@@ -57,3 +57,14 @@ def _words(path: Path) -> list[str]:
         return path.read_text().split()
     except OSError:
         return []
+
+
+def numpy_environment(root: Path = Path("/")) -> dict[str, str]:
+    """The variables with which NumPy does our work best here. It reads them as it is imported."""
+    # The jobs are the parallelism, and starting BLAS's threads doubles NumPy's time to import.
+    environment = {"OPENBLAS_NUM_THREADS": "1"}
+    words = " ".join(_words(root / "proc/cpuinfo"))
+    if "AuthenticAMD cpu family : 25 " in words and " avx512f " in words:
+        # On Zen 4, NumPy's AVX-512 sort takes six times as long as its AVX2 one.
+        environment["NPY_DISABLE_CPU_FEATURES"] = "X86_V4 AVX512_ICL AVX512_SPR"
+    return environment

@@ -5,6 +5,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from histeq.machine import numpy_environment
+
 COMMANDS = {
     "equalize": "equalize images",
     "plot": "draw images, histograms and CDFs before and after, as a PNG figure",
@@ -22,6 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         description=f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.",
         allow_abbrev=name == "serve",  # Elsewhere a new option would break a script's short form.
     )
+    os.environ.update(numpy_environment() | os.environ)
     try:
         if name == "serve":
             _serve(parser, words[1:])
@@ -54,9 +57,6 @@ def _serve(parser: argparse.ArgumentParser, words: list[str]) -> None:
 
 
 def _work_on_files(name: str, parser: argparse.ArgumentParser, words: list[str]) -> int:
-    # No linear algebra is done here, and starting its threads doubles NumPy's time to import.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
     from histeq.cli import flags
 
     request = flags.parse(name, parser, words)

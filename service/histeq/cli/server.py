@@ -21,8 +21,6 @@ from histeq.cli.sizing import Sizing
 from histeq.settings import MIB, Settings
 
 WORKER_ENVIRONMENT = {
-    # The workers are the parallelism. BLAS threads would only compete with them.
-    "OPENBLAS_NUM_THREADS": "1",
     # glibc: reuse freed image buffers, instead of faulting fresh pages in for every request.
     "MALLOC_MMAP_THRESHOLD_": str(32 * MIB),
     "MALLOC_TRIM_THRESHOLD_": str(96 * MIB),
