@@ -166,8 +166,9 @@ CASES += [blend, differs, restore, blend_tiles, unfilter]
 def outcome(module, case, seed):
     """What a loop returns, and every byte in and around its arguments afterwards."""
     draw = Draw(seed)
-    result = np.asarray(getattr(module, case.__name__)(*case(draw)))
-    return result.dtype, result.shape, [each.tobytes() for each in (result, *draw.memory)]
+    result = getattr(module, case.__name__)(*case(draw))
+    arrays = map(np.asarray, (*(result if isinstance(result, tuple) else [result]), *draw.memory))
+    return [(each.dtype, each.shape, each.tobytes()) for each in arrays]
 
 
 @needs_extension
@@ -217,7 +218,15 @@ def test_other_types_and_layouts_go_to_the_twin(rng, dtype):
 def test_rank_is_the_inverse_of_unique(rng, dtype):
     """Random bits are spread too thinly for the compiled loop, and hold NaN."""
     samples = np.frombuffer(rng.bytes(400_000), dtype)[rng.integers(0, 40_000, 150_000)]
-    assert np.array_equal(loops.rank(samples), np.unique(samples, return_inverse=True)[1])
+    ranks, values, counts = loops.rank(samples)
+    expected = np.unique(samples, return_inverse=True, return_counts=True)
+    for found, wanted in zip((values, ranks, counts), expected, strict=True):
+        assert np.array_equal(found, wanted, equal_nan=True)
+
+
+def test_ranks_are_looked_up_and_never_past_the_table(rng):
+    lut, ranks = rng.random(70_000, np.float32), rng.integers(0, 80_000, (999, 3), np.uint32)[:, 1]
+    assert np.array_equal(loops.look_up(lut, ranks), lut.take(ranks, mode="clip"))
 
 
 def test_a_sample_past_the_levels_is_not_lost_silently():

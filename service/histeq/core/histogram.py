@@ -7,13 +7,13 @@ import numpy as np
 
 from histeq.core.arrays import Array, Mask, blocks
 from histeq.core.domain import Domain
-from histeq.core.loops import rank
+from histeq.core.loops import look_up, rank
 
 
 class Histogram:
     """How many selected samples have each value, without binning.
 
-    `values` ascend, in the image's own units. `counts` and `cumulative` are int64, and as long.
+    `values` ascend, in the image's own units. `counts` and `cumulative` are as long.
     """
 
     def __init__(self, values: Array, counts: Array, domain: Domain) -> None:
@@ -21,7 +21,7 @@ class Histogram:
 
     @cached_property
     def cumulative(self) -> Array:
-        return np.cumsum(self.counts)
+        return np.cumsum(self.counts, dtype=np.int64)
 
     @cached_property
     def total(self) -> int:
@@ -71,14 +71,12 @@ class RankedHistogram(Histogram):
         samples, selection = self._samples, self._selection
         if selection is not None and not self._keep_ranks:
             samples, selection = samples[selection], None
-        ranks = rank(samples)
-        values = np.empty(ranks.max() + 1 if len(ranks) else 0, samples.dtype)
-        counts = np.zeros(len(values), np.int64)
-        for block in blocks(len(ranks)):
-            indices = ranks[block].astype(np.intp)
-            values[indices] = samples[block]
-            np.add.at(counts, indices if selection is None else indices[selection[block]], 1)
-        return _Distinct(values, counts, ranks if self._keep_ranks else ranks[:0].copy())
+        ranks, values, counts = rank(samples)
+        if selection is not None:
+            counts[:] = 0
+            for block in blocks(len(ranks)):
+                np.add.at(counts, ranks[block][selection[block]].astype(np.intp), np.uint32(1))
+        return _Distinct(values, counts, ranks)
 
     @cached_property
     def _finite(self) -> slice:
@@ -117,5 +115,6 @@ class RankedHistogram(Histogram):
         Infinity and NaN get an entry at either end.
         """
         ranks = self._distinct.ranks.reshape(out.shape)
-        for block in blocks(len(out)):
-            out[block] = lut.take(ranks[block].astype(np.intp) - self._finite.start, mode="clip")
+        lut = np.concatenate([lut[:1], lut]) if self._finite.start else lut
+        for band, new in zip(ranks.T, out.T, strict=True):
+            look_up(lut, band, new)

@@ -45,6 +45,11 @@ class Scale:
 
     def from_ratios(self, numerators: Array, denominator: int, *, floor: bool = False) -> Array:
         """numerators / denominator as bottom..top. Exact in int64, with halves rounded up."""
+        if self.fractional and (self.bottom, self.top) == (0, 1):
+            shares: Array = np.divide(
+                numerators, denominator, out=np.empty(numerators.shape, self.dtype)
+            )
+            return shares
         if not self.countable:
             return blockwise(lambda n: self.from_fractions(n / denominator), self.dtype, numerators)
         doubled = 2 * numerators.astype(np.int64) * (self.levels - 1)

@@ -26,16 +26,19 @@ def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
 
 def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
     out = np.empty(len(plane), lut.dtype) if out is None else out
-    possible = _possible_levels(plane)
+    possible = len(lut) if plane.itemsize == 4 else _possible_levels(plane)
     whole = np.ascontiguousarray(lut[:possible])
     if len(whole) < possible:
         whole = np.concatenate([lut, np.full(possible - len(lut), lut[-1])])
     return out if _native.look_up(out, plane, whole) else plain.look_up(lut, plane, out)
 
 
-def rank(samples: Array) -> Array:
-    out = np.empty(len(samples), np.uint32)
-    return out if _native.rank(out, samples) else plain.rank(samples)
+def rank(samples: Array) -> tuple[Array, Array, Array]:
+    ranks, values, counts = out = np.zeros((3, len(samples)), np.uint32)
+    if not (len(samples) and _native.rank(out, samples)):
+        return plain.rank(samples)
+    distinct = int(ranks.max()) + 1
+    return ranks, values[:distinct].view(np.float32), counts[:distinct]
 
 
 def luminance(rgb: Array) -> Array:

@@ -22,7 +22,7 @@ def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
 
 
 def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
-    """`lut[plane]` for a flat plane of uint8 or uint16. What lies past it gets its last entry.
+    """`lut[plane]` for a flat plane of unsigned samples. What lies past it gets its last entry.
 
     `out` has the type of `lut`, and may be `plane` itself.
     """
@@ -32,19 +32,26 @@ def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
     return out
 
 
-def rank(samples: Array) -> Array:
-    """For each of fewer than 2³² flat samples, how many distinct ones are lower, as uint32.
+def rank(samples: Array) -> tuple[Array, Array, Array]:
+    """Of fewer than 2³² flat samples: each one's index among the distinct values, those values in
+    ascending order, and their counts. Indices and counts are uint32.
 
-    NaN counts as one value, above all others.
+    The two zeros count as one value. So does every NaN, which comes last.
     """
-    order, out = samples.argsort(), np.empty(len(samples), np.uint32)
+    order, ranks = samples.argsort(), np.empty(len(samples), np.uint32)
+    values, counts = np.empty_like(samples), np.zeros(len(samples), np.uint32)
     last, previous = 0, samples[order[:1]]
     for block in blocks(len(order)):
         ordered = np.concatenate([previous, samples[order[block]]])
-        rises = (ordered[1:] != ordered[:-1]) & (ordered[:-1] == ordered[:-1])
-        out[order[block]] = ranks = last + rises.cumsum()
-        last, previous = ranks[-1], ordered[-1:]
-    return out
+        steps = ((ordered[1:] != ordered[:-1]) & ~np.isnan(ordered[:-1])).cumsum()
+        ranks[order[block]] = last + steps
+        with np.errstate(invalid="ignore"):  # Adding 0 turns −0 into 0.
+            values[last + steps] = ordered[1:] + 0
+        counts[last : last + steps[-1] + 1] += np.bincount(steps).astype(np.uint32)
+        last, previous = last + steps[-1], ordered[-1:]
+    if len(samples) and np.isnan(values[last]):
+        values[last] = np.nan
+    return ranks, values[: last + 1], counts[: last + 1]
 
 
 def luminance(rgb: Array) -> Array:

@@ -63,7 +63,13 @@ INLINE void look_up_chunk(Chunk c, const Byte *lut, int entry, int size) {
 
 INLINE bool look_up(const Array *a, const double *numbers) {
     Array out = a[0], plane = a[1], lut = a[2];
-    REQUIRE(is_whole(plane) && plane.width == 1 && is(out, lut.type, plane.length, 1));
+    REQUIRE(plane.width == 1 && is(out, lut.type, plane.length, 1));
+    if (plane.type == 'I' && lut.type == 'f' && lut.width == 1 && lut.length) { /* Ranks. */
+        for (Size i = 0; i < out.length; i++)
+            *(Index *)row(out, i) = *(Index *)row(lut, MIN(*(Index *)row(plane, i), lut.length - 1));
+        return true;
+    }
+    REQUIRE(is_whole(plane));
     REQUIRE(is(lut, out.type, levels(plane), 1) && is_dense(lut) && lut.size <= 4);
 #ifdef __x86_64__
     bool bytes = plane.size == 1 && lut.size == 1 && plane.step == out.step;
