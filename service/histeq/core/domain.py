@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from histeq.core.arrays import Array, blockwise, fraction, rounded
+from histeq.core.caching import cached_property
 from histeq.core.errors import RefusalError
 from histeq.core.scale import TOP_16, Scale, full_scale
 

@@ -1,11 +1,11 @@
 """Exact histograms: one count for each level, or for each distinct value."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from histeq.core.arrays import Array, Mask, blocks
+from histeq.core.caching import cached_property
 from histeq.core.domain import Domain
 from histeq.core.loops import look_up, rank
 

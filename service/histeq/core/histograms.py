@@ -1,11 +1,11 @@
 """The histograms of another image, or of many, for use as a reference or a basis."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from histeq.core.caching import cached_property
 from histeq.core.colors.mode import RGB, ColorMode, LuminanceMode
 from histeq.core.domain import Domain
 from histeq.core.histogram import Histogram

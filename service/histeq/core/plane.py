@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from histeq.core.arrays import Array, blocks
+from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, Levels
 from histeq.core.histogram import Histogram, RankedHistogram
 from histeq.core.loops import count, look_up

@@ -1,8 +1,8 @@
 """What the options mean for one image: its colour mode, and how each plane is finished."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
+from histeq.core.caching import cached_property
 from histeq.core.colors.channels import Channels
 from histeq.core.colors.gray import Gray
 from histeq.core.colors.linked import Linked

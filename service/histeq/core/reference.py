@@ -1,12 +1,12 @@
 """The reference of `method=match`: its histogram for each plane, and its values on a scale."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from histeq.core.arrays import Array, fraction
+from histeq.core.caching import cached_property
 from histeq.core.domain import Levels, holds
 from histeq.core.errors import RefusalError
 from histeq.core.finishing import Finish, OwnUnitsFinish

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from operator import add
 from typing import Any, Self, TypeAlias
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.binned import Cdf
+from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, Levels, domain_of
 from histeq.core.errors import RefusalError, concerning, quoted
 from histeq.core.histogram import Histogram

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from histeq.core import loops
 from histeq.core.arrays import Array, Mask
+from histeq.core.caching import cached_property
 from histeq.core.domain import holds
 from histeq.core.errors import RefusalError
 from histeq.core.image import Image

@@ -1,8 +1,8 @@
 """How much memory a job may take, judged from headers. Tests hold it against measurements."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
+from histeq.core.caching import cached_property
 from histeq.core.colors.channels import Channels
 from histeq.core.colors.linked import Linked
 from histeq.core.domain import is_unsigned

@@ -1,13 +1,13 @@
 """What a page's samples mean: colours, bands, alpha, palette indices and holes."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffPage
 
 from histeq.core.arrays import Array, blocks
+from histeq.core.caching import cached_property
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image, Layout, Resolution
 from histeq.formats.common import conversions
