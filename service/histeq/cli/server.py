@@ -1,6 +1,7 @@
 """The processes: a supervisor that owns the socket, and the workers that serve from it."""
 
 import contextlib
+import gc
 import logging
 import multiprocessing
 import os
@@ -55,6 +56,7 @@ def serve(host: str, port: int, sizing: Sizing) -> None:
         http="h11",  # httptools drops the body of a request that offers an upgrade to HTTP/2.
         ws="none",
         access_log=False,
+        proxy_headers=False,  # Nothing here asks for the client's address or scheme.
         server_header=False,
         timeout_keep_alive=KEEP_ALIVE_SECONDS,
         timeout_graceful_shutdown=settings.grace_seconds,
@@ -91,7 +93,9 @@ def start_worker(settings: Settings) -> ASGIApp:
     from histeq.api.app import create_app  # The supervisor has no use for it.
 
     threading.Thread(target=_leave_with_supervisor, daemon=True).start()
-    return create_app(settings, paced=hasattr(socket, "TCP_NOTSENT_LOWAT"))
+    app = create_app(settings, paced=hasattr(socket, "TCP_NOTSENT_LOWAT"))
+    gc.freeze()  # So that collecting cycles passes over all that the start has made.
+    return app
 
 
 def _leave_with_supervisor() -> None:

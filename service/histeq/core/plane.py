@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from histeq.core.arrays import Array, blocks
+from histeq.core.arrays import BLOCK, Array, blocks
 from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, Levels
 from histeq.core.histogram import Histogram, RankedHistogram
@@ -54,7 +54,7 @@ class Plane:
         """Whether no two selected samples differ. For a picture, the first block settles it."""
         seen = set()
         for band, selection in zip(self.samples.T, self.selections, strict=True):
-            for block in blocks(len(band)):
+            for block in blocks(len(band), BLOCK // 4):
                 chosen = (
                     band[block] if selection.flat is None else band[block][selection.flat[block]]
                 )

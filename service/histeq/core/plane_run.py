@@ -10,6 +10,7 @@ from histeq.core.colors.mode import BandGroup, ColorMode, RelightingMode
 from histeq.core.errors import ResultWarning
 from histeq.core.finishing import Finish
 from histeq.core.histogram import Histogram
+from histeq.core.holes import each_band
 from histeq.core.marking import Marking, move_off
 from histeq.core.methods.method import LocalMethod, Lut, Method, Transfer, TransferMethod
 from histeq.core.plane import Plane
@@ -116,11 +117,11 @@ class PlaneRun:
         return self.samples.counted[:, self.group.source] if relighting else plane.samples
 
     def _restore_unselected(self, plane: Plane, out: Array) -> None:
-        sources = sources_of(self.color, self.group)
-        parts = (np.hsplit(each, len(sources)) for each in (out, self._original(plane)))
-        for source, new, old in zip(sources, *parts, strict=True):
+        sources, original = sources_of(self.color, self.group), self._original(plane)
+        bands = each_band(slice(0, len(sources))) if sources[1:] else [slice(None)]
+        for source, part in zip(sources, bands, strict=True):
             if not (changing := self.marking.changing(source)).is_everything:
-                changing.restore(new, self.finish.unchanged(old))
+                changing.restore(out[:, part], self.finish.unchanged(original[:, part]))
 
     def _lut(self, plane: Plane, transfer: Transfer, values: Array) -> Array:
         """What the pixels with these values get, after those on nodata are moved off it."""

@@ -1,7 +1,7 @@
 """Which pixels count. Every mask here is flat, and None stands for all pixels."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
@@ -74,7 +74,8 @@ class Selection:
         return flat
 
     def within(self, *masks: Mask | None) -> "Selection":
-        return replace(self, mask=intersect(self.mask, *masks))
+        mask = intersect(self.mask, *masks)
+        return self if mask is self.mask else Selection(self.shape, self.region, mask)
 
     def count(self, plane: Array, levels: int) -> Array:
         """How often each level occurs among the selected samples of a flat plane."""

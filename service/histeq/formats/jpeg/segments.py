@@ -49,6 +49,11 @@ def read_layout(data: bytes) -> Layout:
             layout.bits, layout.height, layout.width = struct.unpack_from(">BHH", content)
         elif marker == START_OF_SCAN:
             layout.scans += 1
+            # No decoder looks for a second scan after a baseline one of all components.
+            whole = layout.process == BASELINE and content[:1] == bytes([len(layout.components)])
+            if whole and layout.scans == 1 and data.endswith(b"\xff\xd9"):
+                layout.complete = True
+                break
         elif marker == END_OF_IMAGE:
             layout.complete = True
         elif marker == JFIF and content.startswith(b"JFIF\0"):
