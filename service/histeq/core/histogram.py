@@ -13,7 +13,8 @@ from histeq.core.loops import look_up, rank
 class Histogram:
     """How many selected samples have each value, without binning.
 
-    `values` ascend, in the image's own units. `counts` and `cumulative` are as long.
+    `values` ascend, in the image's own units. `counts` and `cumulative` are as long, and are int64,
+    or uint32 where the samples are ranked.
     """
 
     def __init__(self, values: Array, counts: Array, domain: Domain) -> None:
@@ -21,7 +22,7 @@ class Histogram:
 
     @cached_property
     def cumulative(self) -> Array:
-        return np.cumsum(self.counts, dtype=np.int64)
+        return np.cumsum(self.counts, dtype=self.counts.dtype)
 
     @cached_property
     def total(self) -> int:
@@ -39,7 +40,7 @@ class Histogram:
 
     def index_at(self, position: int) -> int:
         """The index in `values` of the sample that has `position` samples before it."""
-        return int(self.cumulative.searchsorted(position, side="right"))
+        return int(self.cumulative.searchsorted(self.counts.dtype.type(position), side="right"))
 
     def trimmed(self, cut: int) -> tuple[float, float]:
         """The lowest and the highest sample, once `cut` samples are left out at each end."""

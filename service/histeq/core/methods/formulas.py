@@ -45,7 +45,7 @@ def cdf_min(histogram: Histogram, scale: Scale) -> Lut | None:
         return None
 
     def entries(cumulative: Array) -> Array:
-        return scale.from_ratios(np.maximum(cumulative - least, 0), histogram.total - least)
+        return scale.from_ratios(np.maximum(cumulative, least) - least, histogram.total - least)
 
     return Lut(histogram.values, blockwise(entries, scale.dtype, histogram.cumulative))
 
