@@ -5,6 +5,8 @@ import gc
 import logging
 import multiprocessing
 import os
+import platform
+import re
 import signal
 import socket
 import sys
@@ -21,12 +23,6 @@ from uvicorn.supervisors import Multiprocess
 from histeq.cli.sizing import Sizing
 from histeq.settings import MIB, Settings
 
-WORKER_ENVIRONMENT = {
-    # glibc: reuse freed image buffers, instead of faulting fresh pages in for every request.
-    "MALLOC_MMAP_THRESHOLD_": str(32 * MIB),
-    "MALLOC_TRIM_THRESHOLD_": str(96 * MIB),
-    "MALLOC_ARENA_MAX": "1",
-}
 # Longer than a proxy keeps an idle connection, so that the proxy is the one to close it.
 KEEP_ALIVE_SECONDS = 75
 MOST_UNSENT_BYTES = 128 << 10
@@ -66,11 +62,25 @@ def serve(host: str, port: int, sizing: Sizing) -> None:
     # Workers pool their metrics in files. Shared memory is writable under a read-only root.
     memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
     with tempfile.TemporaryDirectory(prefix="histeq-", dir=memory) as metrics:
-        os.environ.update({**WORKER_ENVIRONMENT, **os.environ, "PROMETHEUS_MULTIPROC_DIR": metrics})
+        os.environ.update(
+            {**_malloc_environment(), **os.environ, "PROMETHEUS_MULTIPROC_DIR": metrics}
+        )
         supervisor = Supervisor(config, [_listener(config, settings)])
         supervisor.run()
     if any(worker.exitcode == STARTUP_FAILURE for worker in supervisor.processes):
         sys.exit(STARTUP_FAILURE)
+
+
+def _malloc_environment() -> dict[str, str]:
+    """glibc: reuse freed image buffers, instead of faulting fresh pages in for every request."""
+    version = tuple(map(int, re.findall(r"\d+", platform.libc_ver()[1])))
+    # 48 MiB hold a phone's photograph. Before 2.35, glibc ignores a threshold above 32 MiB.
+    largest_reused = (48 if version >= (2, 35) else 32) * MIB
+    return {
+        "MALLOC_MMAP_THRESHOLD_": str(largest_reused),
+        "MALLOC_TRIM_THRESHOLD_": str(96 * MIB),
+        "MALLOC_ARENA_MAX": "1",
+    }
 
 
 def _listener(config: uvicorn.Config, settings: Settings) -> socket.socket:
