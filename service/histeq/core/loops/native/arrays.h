@@ -13,6 +13,10 @@
 #else
 #define EACH(i, n) _Pragma("GCC ivdep") for (Size i = 0; i < (n); i++)
 #endif
+/* A loop that jumps about in memory. It asks early for the `place` that turn `ahead` will need. */
+#define EACH_AHEAD(i, n, place) \
+    for (Size i = 0, ahead; \
+         ahead = MIN(i + 64, (n) - 1), i < (n) && (__builtin_prefetch(place), 1); i++)
 
 typedef Py_ssize_t Size;
 typedef uint8_t Byte;

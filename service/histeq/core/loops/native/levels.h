@@ -65,8 +65,8 @@ INLINE bool look_up(const Array *a, const double *numbers) {
     Array out = a[0], plane = a[1], lut = a[2];
     REQUIRE(plane.width == 1 && is(out, lut.type, plane.length, 1));
     if (plane.type == 'I' && lut.type == 'f' && lut.width == 1 && lut.length) { /* Ranks. */
-        for (Size i = 0; i < out.length; i++)
-            *(Index *)row(out, i) = *(Index *)row(lut, MIN(*(Index *)row(plane, i), lut.length - 1));
+#define ENTRY(i) (Index *)row(lut, MIN(*(Index *)row(plane, i), lut.length - 1))
+        EACH_AHEAD(i, out.length, ENTRY(ahead)) *(Index *)row(out, i) = *ENTRY(i);
         return true;
     }
     REQUIRE(is_whole(plane));
