@@ -52,6 +52,6 @@ def test_a_generated_client_uploads_a_file_and_sends_a_matrix(server, tmp_path, 
         assert reply.pixels == expected.tolist()
         reply = equalize.sync(client=client, body=form())
         assert reply.planes[0].lut == plain_table(pixels).tolist()
-        file = equalize_image.sync_detailed(client=client, body=form()).content
+        file = equalize_image.sync(client=client, body=form()).payload.read()
         assert np.array_equal(pixels_of(file), expected)
         assert equalize.sync(client=client, body=form(), levels=2).code == "sample_out_of_range"
