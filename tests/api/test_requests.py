@@ -82,7 +82,7 @@ def test_signed_and_fractional_matrices(post):
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        ("[[1,2],[3]]", "row 1 has 1 values, row 0 has 2"),
+        ("[[1,2],[3]]", "row 1 has 1 value, row 0 has 2"),
         ("[[1],[2,3],[]]", "row 1 has 2 values"),
         ("[[1,2],[3,true]]", "row 1, column 1 is true"),
         ("[[false,2]]", "row 0, column 0 is false"),
@@ -105,7 +105,7 @@ def test_signed_and_fractional_matrices(post):
         ('{"pixels": 5}', "list of rows"),
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
         pytest.param("[[1," + "[" * 100_000, "nested too deeply", id="deep inside"),
-        pytest.param("[" + "[1,2]," * 99_000 + "[1]]", "row 99000 has 1 values", id="far down"),
+        pytest.param("[" + "[1,2]," * 99_000 + "[1]]", "row 99000 has 1 value,", id="far down"),
     ],
 )
 def test_a_bad_matrix_gives_the_position(post, body, words):

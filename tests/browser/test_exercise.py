@@ -102,6 +102,6 @@ def test_a_mistake_in_the_matrix_takes_the_old_answer_away(page):
     transfer(page, "paste", plain="[[1, 2], [3, 4]]")
     settled(page)
     page.locator("#matrix").fill("[[1, 2], [3]]")
-    expect(page.get_by_role("alert")).to_contain_text("row 1 has 1 values")
+    expect(page.get_by_role("alert")).to_contain_text("row 1 has 1 value,")
     for part in ("#matrices", "#working"):
         expect(page.locator(part)).to_be_hidden()

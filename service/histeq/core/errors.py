@@ -38,6 +38,10 @@ class ResultWarning(NamedTuple):
     detail: str
 
 
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def quoted(value: object) -> str:
     """A caller's value, short and plain enough to repeat in a message."""
     text = ascii(value[:41] if isinstance(value, str) else value)

@@ -37,6 +37,7 @@ def equalize(
     `/v1/histogram`, or a list of those, which are added up.
 
     uint8 and uint16 come back in their own type, floats in 0..1, and other integers as uint16.
+    With `range="own"`, all keep their type and their units.
     Lists and int64, NumPy's type for plain numbers, have 256 levels if they fit them.
 
     The options are those of the HTTP API, apart from `frame`, `format`, `quality` and `bins`.

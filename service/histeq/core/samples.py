@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from histeq.core.arrays import Array, Mask
 from histeq.core.colors.mode import BandGroup, ColorMode, LuminanceMode
 from histeq.core.domain import Domain, domain_of, holds, is_unsigned
-from histeq.core.errors import RefusalError, ResultWarning
+from histeq.core.errors import RefusalError, ResultWarning, plural
 from histeq.core.histogram import Histogram
 from histeq.core.holes import NONE, Holes, each_band
 from histeq.core.image import Image
@@ -55,7 +55,7 @@ class Samples:
             detail = "every pixel is transparent: none is changed, and histograms ignore alpha"
             warnings.append(ResultWarning("transparent_image", detail))
         if left_out := self.holes.count_non_finite():
-            detail = f"{left_out} pixels are NaN or infinite, and are left out of the histogram"
+            detail = f"the histogram leaves out {plural(left_out, 'pixel')} with NaN or infinity"
             warnings.append(ResultWarning("non_finite_samples", detail))
         return warnings
 

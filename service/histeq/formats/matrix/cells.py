@@ -11,7 +11,7 @@ import numpy as np
 import orjson
 
 from histeq.core.arrays import Array
-from histeq.core.errors import RefusalError, ResultWarning, quoted
+from histeq.core.errors import RefusalError, ResultWarning, plural, quoted
 from histeq.formats.matrix.json_rows import PIECE
 
 NUMBER = re.compile(rb"[+-]?(?:(?:\d++[.,]?\d*+|[.,]\d++)(?:e[+-]?\d++)?|nan|inf(?:inity)?)", re.I)
@@ -110,7 +110,7 @@ def check_cell(cell: bytes, line: int, column: int) -> None:
 
 def ragged(line: int, count: int, first_line: int, width: int) -> RefusalError:
     return invalid(
-        f"line {line} has {count} value{'s' * (count != 1)}, and line {first_line} has {width}; "
+        f"line {line} has {plural(count, 'value')}, and line {first_line} has {width}; "
         f"the rows differ at column {min(count, width) + 1}"
     )
 

@@ -14,7 +14,7 @@ import orjson
 
 from histeq.core.arrays import Array
 from histeq.core.domain import in_smallest_type
-from histeq.core.errors import RefusalError
+from histeq.core.errors import RefusalError, plural
 from histeq.core.image import Extras, Image
 from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
@@ -133,7 +133,7 @@ def _check_row(row: object, index: int, shape: tuple[int, ...] | None) -> tuple[
         if len(shape) > 1 and not 1 <= shape[-1] <= 4:
             raise _invalid(f"row 0, column 0 has {shape[-1]} channels; a pixel has 1 to 4")
     if len(row) != shape[0]:
-        raise _invalid(f"row {index} has {len(row)} values, row 0 has {shape[0]}")
+        raise _invalid(f"row {index} has {plural(len(row), 'value')}, row 0 has {shape[0]}")
     for column, pixel in enumerate(row):
         if shape[1:] and not (isinstance(pixel, list) and len(pixel) == shape[1]):
             raise _invalid(
