@@ -13,7 +13,7 @@ function upload([part, { name, typed }]) {
 
 export function curlCommand({ file, others, options, key }, route, saveAs) {
   return [
-    "curl --fail-with-body",
+    "curl --fail",
     ...(key ? ['-H "Authorization: Bearer $HISTEQ_KEY"'] : []),
     ...Object.entries({ file, ...others }).map(upload),
     forShell(address(route, options)),
