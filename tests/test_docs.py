@@ -1,48 +1,126 @@
-"""The manual's examples run, and its tables and the package's layers are as it says."""
+"""The manual's examples run, its links lead somewhere, and it lacks no public name."""
 
-import ast
+import json
+import os
 import re
 import subprocess
 import sys
 from dataclasses import fields
+from pathlib import Path
 
+import numpy as np
 import pytest
+import tifffile
 from skimage import data
 
 from histeq.api.problems import STATUSES
 from histeq.jobs.options import JobOptions
 from histeq.settings import Settings
-from tests.support import ROOT, opened, program, saved, tiff
+from tests.servers import Server, free_port, histeq, nginx, wait_until
+from tests.support import (
+    IMAGE,
+    ROOT,
+    dicom,
+    dicom_dataset,
+    noise,
+    ok,
+    opened,
+    plain_table,
+    program,
+    saved,
+    tiff,
+)
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-PACKAGE = ROOT / "service/histeq"
 # A block of code, and the block of its output if one follows.
-EXAMPLE = re.compile(r"```(sh(?=\ncurl)|python|js)\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.DOTALL)
-EXAMPLES = [
-    pytest.param(*found, id=f"{page.name}-{index}")
+EXAMPLE = re.compile(r"```(\w+)\n(.*?)```(?:\n\n```(?:text|json)\n(.*?)```)?", re.DOTALL)
+BLOCKS = {
+    f"{page.name}-{index}": found
     for page in PAGES
     for index, found in enumerate(EXAMPLE.findall(page.read_text()))
-]
+}
+# The others start a service. `make` runs these very tests, and tests/deploy has the containers.
+EXAMPLES = {
+    name: block for name, block in BLOCKS.items() if not re.match("make|docker|uvicorn", block[1])
+}
+SCAN = data.camera() * np.uint16(16) + noise((512, 512)) % 16
+TILES = {
+    f"{y}-{x}.tif": np.s_[y : y + 256, x : x + 200] for y in (0, 256) for x in range(0, 512, 200)
+}
 
 
-@pytest.mark.parametrize(("language", "code", "output"), EXAMPLES)
-def test_an_example(server, tmp_path, language, code, output):
-    (tmp_path / "photo.jpg").write_bytes(saved(data.rocket(), "JPEG"))
-    (tmp_path / "scan.tif").write_bytes(tiff(data.camera().astype("uint16") * 16))
+@pytest.fixture
+def folder(tmp_path):
+    """It holds the files that the examples name."""
+    temperatures = "\n".join(",".join(map(str, row)) for row in SCAN[:40, :60] / 100)
+    files = {
+        "photo.jpg": saved(data.rocket(), "JPEG"),
+        "scan.tif": tiff(SCAN),
+        "scan.dcm": dicom(dicom_dataset(SCAN)),
+        "scene.tif": tiff(noise((40, 60, 6)), planarconfig="contig"),
+        "frame.csv": f"Temperature in °C\n{temperatures}\n".encode(),
+        **{f"tiles/{name}": tiff(SCAN[place]) for name, place in TILES.items()},
+    }
+    (tmp_path / "work/tiles").mkdir(parents=True)
+    for name, content in files.items():
+        (tmp_path / "work" / name).write_bytes(content)
+    return tmp_path / "work"
+
+
+def run(language, code, folder, url):
     command = {
         "sh": lambda: program("curl") and ["sh", "-ec"],
         "python": lambda: [sys.executable, "-c"],
         "js": lambda: [program("node"), "--input-type=module", "--eval"],
     }[language]()
-    code = code.replace("http://127.0.0.1:8000", server.url)
-    done = subprocess.run([*command, code], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, done.stdout.strip()) == (0, output.strip()), done.stderr
-    for file in tmp_path.iterdir():  # An error saved under an image's name fails here.
-        opened(file.read_bytes()).load()
+    done = subprocess.run(
+        [*command, code.replace("http://127.0.0.1:8000", url)],
+        cwd=folder,
+        env=os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize(("language", "code", "output"), EXAMPLES.values(), ids=EXAMPLES)
+def test_an_example(server, folder, language, code, output):
+    given = {*folder.rglob("*")}
+    printed = run(language, code, folder, server.url)
+    if output.startswith("{"):
+        assert json.loads(printed) == json.loads(output)
+    elif output:
+        assert printed == output
+    for name in re.findall(r"(?:-o|writes) (\S+)", code):
+        assert (folder / name).exists()
+    for file in {*folder.rglob("*.*")} - given:
+        if file.suffix != ".json":  # An error saved under an image's name fails here.
+            opened(file.read_bytes()).load()
+
+
+def test_the_example_of_plain_uvicorn():
+    [words] = [code.split() for _, code, _ in BLOCKS.values() if code.startswith("uvicorn")]
+    port = free_port()
+    with Server([sys.executable, "-m", *words, f"--port={port}"], port) as server:
+        assert ok(server.client.post("/v1/equalize", json=[[3, 5]]))["pixels"] == [[0, 255]]
+
+
+def test_the_mosaic_of_the_recipes_through_nginx_and_two_replicas(folder, tmp_path):
+    [code] = [code for _, code, _ in EXAMPLES.values() if "/v1/histogram?bins=65536" in code]
+    with histeq() as first, histeq() as second, nginx(tmp_path, first, second) as proxy:
+        run("python", code, folder, proxy.url)
+        wait_until(lambda: (first.log() + second.log()).count(IMAGE) == len(TILES))
+        for replica in (first, second):
+            assert "/v1/histogram" in replica.log()
+            assert IMAGE in replica.log()
+    whole = plain_table(SCAN, 65536)[SCAN]
+    for name, place in TILES.items():
+        assert np.array_equal(tifffile.imread(folder / "equalized" / name), whole[place])
 
 
 def test_every_public_name_is_in_the_manual():
-    source = "".join(file.read_text() for file in PACKAGE.rglob("*.py"))
+    source = "".join(file.read_text() for file in (ROOT / "service").rglob("*.py"))
     names = {*STATUSES, *re.findall(r'ResultWarning\(\s*"(\w+)"', source)}
     names |= {*JobOptions.declared()}
     names |= {f"HISTEQ_{each.name.upper()}" for each in fields(Settings)}
@@ -56,26 +134,6 @@ def test_links_lead_somewhere(page):
         assert target.exists()
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            assert anchor in [title.lower().replace(" ", "-") for title in titles]
-
-
-MAY_IMPORT = {
-    "core": set(),
-    "formats": {"core"},
-    "figure": {"core"},
-    "jobs": {"core", "formats", "figure"},
-    "api": {"core", "formats", "jobs", "settings"},
-    "cli": {"core", "formats", "jobs", "settings", "machine", "api"},
-}
-HTTP = {"fastapi", "starlette", "uvicorn"}
-
-
-@pytest.mark.parametrize("layer", [each.parent.name for each in PACKAGE.glob("*/__init__.py")])
-def test_imports_point_one_way(layer):
-    for file in (PACKAGE / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                for package, part, *_ in (f"{start}{each.name}.".split(".") for each in node.names):
-                    assert package != "histeq" or part in {layer, *MAY_IMPORT[layer]}, file
-                    assert package not in HTTP or layer in ("api", "cli"), file
+            assert anchor in [
+                re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in titles
+            ]

@@ -2,7 +2,6 @@
 
 import os
 import pty
-import re
 import signal
 import subprocess
 import sys
@@ -15,7 +14,6 @@ import pytest
 
 from histeq.cli.pool import AHEAD, Memory, in_order
 from tests.servers import wait_until
-from tests.support import ROOT, noise, saved, tiff
 
 
 def command(line, before="pass"):
@@ -115,16 +113,3 @@ def test_jobs_share_half_of_the_memory_and_a_larger_one_runs_alone():
         outcome.result()
     assert all(sum(each) <= 100 or each == [150] for each in seen)
     assert max(map(len, seen)) > 1
-
-
-def test_the_examples_of_the_manual(tmp_path):
-    (tmp_path / "tiles").mkdir()
-    (tmp_path / "photo.jpg").write_bytes(saved(noise((40, 40, 3)), "JPEG"))
-    for seed, name in enumerate(["scan.tif", "tiles/1.tif", "tiles/2.tif"]):
-        (tmp_path / name).write_bytes(tiff(noise((40, 40), "uint16", seed)))
-    examples = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/command.md").read_text(), re.DOTALL)
-    script = f'histeq() {{ "{sys.executable}" -m histeq "$@"; }}\n' + "".join(examples)
-    done = subprocess.run(["sh", "-ec", script], cwd=tmp_path, capture_output=True)
-    assert (done.returncode, done.stderr) == (0, b"")
-    for name in ("photo-equalized.jpg", "scan.png", "out/2.tif", "scan-equalized.tif"):
-        assert (tmp_path / name).exists()
