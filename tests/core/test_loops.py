@@ -174,7 +174,7 @@ def outcome(module, case, seed):
 @needs_extension
 @pytest.mark.parametrize("case", CASES)
 def test_a_loop_equals_its_twin(case, vectors, monkeypatch):
-    monkeypatch.setattr(compiled, "plain", SimpleNamespace(bands=plain.bands))  # No falling back.
+    monkeypatch.setattr(compiled, "plain", SimpleNamespace(strips=plain.strips))  # No falling back.
     for seed in range(ROUNDS):
         same = outcome(compiled, case, seed) == outcome(plain, case, seed)
         assert same, f"seed {seed}"
@@ -184,7 +184,7 @@ def test_a_loop_equals_its_twin(case, vectors, monkeypatch):
 @pytest.mark.parametrize("case", CASES)
 def test_an_array_that_is_too_short_is_never_overrun(case, vectors, monkeypatch):
     """Each array that C is given is cut in turn. Only a table may be of any length."""
-    name = "blend_band" if case is blend_tiles else case.__name__
+    name = "blend_strip" if case is blend_tiles else case.__name__
     calls, loop = [], getattr(_native, name)
     monkeypatch.setattr(_native, name, lambda *given: calls.append(given) or loop(*given))
     for seed in range(8):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 count: Callable[..., bool]
 look_up: Callable[..., bool]
-blend_band: Callable[..., bool]
+blend_strip: Callable[..., bool]
 luminance: Callable[..., bool]
 relight: Callable[..., bool]
 relight_in_proportion: Callable[..., bool]

@@ -78,13 +78,13 @@ def restore(out: Array, original: Array, selection: Mask) -> None:
 def blend_tiles(
     tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
 ) -> None:
-    for band in plain.bands(tables, tile_shape, bins, depths, out):
+    for strip in plain.strips(tables, tile_shape, bins, depths, out):
         # C wants rows without gaps, which one channel of several does not have.
-        dense = band.out if out.strides[1] == out.itemsize else np.empty_like(band.out)
-        if not _native.blend_band(dense, np.ascontiguousarray(band.bins), *band[2:]):
-            plain.blend_band(band)
-        elif dense is not band.out:
-            band.out[:] = dense
+        dense = strip.out if out.strides[1] == out.itemsize else np.empty_like(strip.out)
+        if not _native.blend_strip(dense, np.ascontiguousarray(strip.bins), *strip[2:]):
+            plain.blend_strip(strip)
+        elif dense is not strip.out:
+            strip.out[:] = dense
 
 
 def unfilter(rows: Array, filters: Array, pixel_bytes: int) -> Array:

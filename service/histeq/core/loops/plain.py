@@ -149,7 +149,7 @@ def _cells(length: int, tile: int) -> tuple[Array, Array]:
     return before.astype(np.intp) + 1, position - before
 
 
-class Band(NamedTuple):
+class Strip(NamedTuple):
     """The rows between two rows of tile centres, and what blending their tables takes."""
 
     out: Array
@@ -167,14 +167,14 @@ class Band(NamedTuple):
 def blend_tiles(
     tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
 ) -> None:
-    """Blend the tables of the four tile centres around each pixel, one band of rows at a time."""
-    for band in bands(tables, tile_shape, bins, depths, out):
-        blend_band(band)
+    """Blend the tables of the four tile centres around each pixel, one strip of rows at a time."""
+    for strip in strips(tables, tile_shape, bins, depths, out):
+        blend_strip(strip)
 
 
-def bands(
+def strips(
     tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
-) -> Iterator[Band]:
+) -> Iterator[Strip]:
     cell_rows, downward = _cells(bins.shape[0], tile_shape[0])
     cell_columns, rightward = _cells(bins.shape[1], tile_shape[1])
     offsets = (cell_columns * tables.shape[2]).astype(np.uint32)
@@ -183,13 +183,13 @@ def bands(
         rows, pair = slice(*cell_rows.searchsorted([row, row + 1])), tables[row : row + 2]
         deep = None if depths is None else depths[rows]
         steps = None if depths is None else _corners(np.diff(pair, prepend=pair.dtype.type(0)))
-        yield Band(
+        yield Strip(
             out[rows], bins[rows], deep, _corners(pair), steps, offsets, rightward, downward[rows]
         )
 
 
-def blend_band(band: Band) -> None:
-    out, bins, depths, corners, steps, offsets, rightward, downward = band
+def blend_strip(strip: Strip) -> None:
+    out, bins, depths, corners, steps, offsets, rightward, downward = strip
     for rows in blocks(len(bins), BLOCK // 2 // bins.shape[1]):
         indices = np.add(bins[rows], offsets, dtype=np.intp)
         values = _blend(corners, indices, rightward, downward[rows, None])
@@ -199,7 +199,7 @@ def blend_band(band: Band) -> None:
 
 
 def _corners(tables: Array) -> Array:
-    """For each cell of a band and each bin, the four surrounding tables' entries side by side."""
+    """For each cell of a strip and each bin, the four surrounding tables' entries side by side."""
     four = tables[0, :-1], tables[0, 1:], tables[1, :-1], tables[1, 1:]
     return np.stack(four, axis=-1).reshape(-1, 4)
 

@@ -118,8 +118,8 @@ INLINE void blend_row(const Array *a, Size y, Size x, Size n, int size) {
     }
 }
 
-/* The arrays are the fields of plain.Band. */
-INLINE bool blend_band(const Array *a, const double *numbers) {
+/* The arrays are the fields of plain.Strip. */
+INLINE bool blend_strip(const Array *a, const double *numbers) {
     Size height = a[0].length, width = a[0].width, entries = MAX(a[3].length, 1), type = a[0].type;
     REQUIRE(is_whole(a[0]) && is(a[1], 'B', height, width) && is(a[3], type, entries, 4));
     REQUIRE(!a[2].type || (is(a[2], 'H', height, width) && is(a[4], type, entries, 4)));

@@ -49,7 +49,7 @@ INLINE void move(Lanes *tile, int n, Array a, Size y, Size x, Size slant, bool s
     }
 }
 
-INLINE void unfilter_band(Array out, Array rows, Size y, Lanes filters, Size pixel) {
+INLINE void unfilter_strip(Array out, Array rows, Size y, Lanes filters, Size pixel) {
     /* The columns of a tile, after the last pixel's worth of the tile before. */
     Lanes done[WIDEST_PIXEL + LANES] = {0}, above[WIDEST_PIXEL + LANES] = {0};
     for (Size x = 0; x < out.width + (LANES - 1) * pixel; x += LANES) {
@@ -76,8 +76,8 @@ INLINE bool unfilter(const Array *a, const double *numbers) {
         Lanes filters = {0};
         for (int k = 0; k < MIN(LANES, out.length - y); k++)
             REQUIRE((filters[k] = *row(kinds, y + k)) <= PAETH);
-        if (pixel == 1) unfilter_band(out, rows, y, filters, 1);
-        else unfilter_band(out, rows, y, filters, pixel);
+        if (pixel == 1) unfilter_strip(out, rows, y, filters, 1);
+        else unfilter_strip(out, rows, y, filters, pixel);
     }
     return true;
 }
