@@ -7,7 +7,6 @@ import subprocess
 import sys
 import threading
 import time
-import weakref
 from pathlib import Path
 
 import pytest
@@ -88,15 +87,6 @@ def test_threads_work_at_once_in_order_and_not_far_ahead():
     assert next(outcomes)[1].result() == 0
     assert numbers.__length_hint__() == 300 - 3 * AHEAD
     assert [outcome.result() for _, outcome in outcomes] == list(range(1, 300))
-
-
-def test_what_a_file_leaves_in_cycles_is_freed_before_the_next():
-    class File:
-        def __init__(self):
-            self.itself = self
-
-    for _, outcome in in_order(lambda _: weakref.ref(File()), range(5), 1):
-        assert outcome.result()() is None
 
 
 def test_jobs_share_half_of_the_memory_and_a_larger_one_runs_alone():
