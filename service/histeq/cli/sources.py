@@ -14,32 +14,10 @@ from histeq.formats.reading import reader_for
 
 # In a folder, these are taken even if they are damaged, and so are named. Text that is not called
 # a table is left alone: it is more often a world file, a label or a note.
-EXTENSIONS = frozenset(
-    [
-        ".apng",
-        ".avif",
-        ".bmp",
-        ".csv",
-        ".dcm",
-        ".gif",
-        ".heic",
-        ".heif",
-        ".j2k",
-        ".jp2",
-        ".jpeg",
-        ".jpg",
-        ".npy",
-        ".pbm",
-        ".pgm",
-        ".png",
-        ".pnm",
-        ".ppm",
-        ".tif",
-        ".tiff",
-        ".tsv",
-        ".webp",
-    ]
-)
+EXTENSIONS = {
+    *(".apng", ".avif", ".bmp", ".csv", ".dcm", ".gif", ".heic", ".heif", ".j2k", ".jp2", ".jpeg"),
+    *(".jpg", ".npy", ".pbm", ".pgm", ".png", ".pnm", ".ppm", ".tif", ".tiff", ".tsv", ".webp"),
+}
 # GDAL's overviews and masks, which are TIFF inside, and the index of a DICOM disc.
 SIDECARS = (".ovr", ".msk", "dicomdir")
 

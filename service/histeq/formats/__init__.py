@@ -1,1 +1,1 @@
-"""Bytes to pictures and back: `reading` and `writing` in front of one module per format family."""
+"""Bytes to images and back. `registry` lists the formats, and each has a file or a folder."""

@@ -43,24 +43,24 @@ def reader_for(data: bytes) -> Reader | None:
 
 
 def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Header:
-    """A file or a parsed matrix that is within the limits, ready to be loaded."""
+    """A file or a parsed matrix that is within the limits, ready to be decoded."""
     if not isinstance(content, bytes):
         limits.check_format(json_rows.NAME, json_rows.TITLE)
         frame_range(frame, 1)
-        source = json_rows.inspect(content)
+        header = json_rows.inspect(content)
     elif reader := reader_for(content):
         limits.check_format(reader.name, reader.title)
         with blaming_the_file(reader.title):
-            source = reader.inspect(content, frame, limits)
-            if min(source.width, source.height) < 1:
+            header = reader.inspect(content, frame, limits)
+            if min(header.width, header.height) < 1:
                 raise DamageError("its header gives it no pixels")
-        source = replace(source, decode=_guarded(source.decode, reader.title))
+        header = replace(header, decode=_guarded(header.decode, reader.title))
     else:
         raise _unreadable(content, limits)
-    if source.channels > MOST_BANDS + 1:  # The last may be alpha.
-        raise _too_many_bands(source.channels)
-    limits.check_size(source.width, source.height, source.frames + source.passed_frames)
-    return source
+    if header.channels > MOST_BANDS + 1:  # The last may be alpha.
+        raise _too_many_bands(header.channels)
+    limits.check_size(header.width, header.height, header.frames + header.passed_frames)
+    return header
 
 
 def _guarded(decode: Callable[[], Image], name: str) -> Callable[[], Image]:

@@ -79,7 +79,6 @@ class Options:
         "Depth",
         "Scales the result to the full range of this many bits. By default as sent.",
     )
-
     range: str = option(
         "full",
         parsers.choice({"full": "The full scale", "own": "The image's own units"}),

@@ -12,10 +12,10 @@ SLACK = 16
 def check_embedded(data: bytes, width: int, height: int) -> None:
     """Refuse a stream that is cut short, or larger than the header that passed the limits."""
     if data.startswith(b"\xff\xd8"):
-        layout = jpeg_segments.read_layout(data)
-        if not layout.complete:
+        structure = jpeg_segments.read_structure(data)
+        if not structure.complete:
             raise DamageError(CUT_SHORT)
-        across, down = layout.width, layout.height
+        across, down = structure.width, structure.height
     elif data.startswith(jpeg2000.CODESTREAM) or data[4:8] == b"jP  ":
         across, down, channels, *_ = jpeg2000.read_size(data)
         down *= max(channels // 4, 1)

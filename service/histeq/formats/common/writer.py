@@ -46,18 +46,18 @@ class Writer:
     extras: type[Extras] | None = None
     """The kind that it writes again."""
 
-    def check(self, source: Header) -> None:
-        if source.frames > 1 and not self.frames:
+    def check(self, header: Header) -> None:
+        if header.frames > 1 and not self.frames:
             raise RefusalError(
                 "format_cannot_hold",
-                f"format={self.name} cannot hold {source.frames} frames; "
+                f"format={self.name} cannot hold {header.frames} frames; "
                 "choose one with frame=0, or use png, tiff or webp",
             )
-        if max(source.width, source.height) > self.longest_side:
+        if max(header.width, header.height) > self.longest_side:
             raise RefusalError(
                 "format_cannot_hold",
                 f"format={self.name} holds at most {self.longest_side} pixels a side, and the "
-                f"image is {source.width}x{source.height}; use png or tiff",
+                f"image is {header.width}x{header.height}; use png or tiff",
             )
 
     def depth(

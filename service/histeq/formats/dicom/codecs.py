@@ -8,7 +8,7 @@ from pydicom import uid
 from pydicom.pixels.decoders.base import DecodeRunner, get_decoder
 
 from histeq.formats.common.embedded import check_embedded
-from histeq.formats.jpeg.segments import read_layout
+from histeq.formats.jpeg.segments import read_structure
 
 LABEL = "imagecodecs"
 JPEG = (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit, uid.JPEGLossless, uid.JPEGLosslessSV1)
@@ -38,7 +38,7 @@ def decode_frame(data: bytes, runner: DecodeRunner) -> bytearray:
     elif runner.transfer_syntax in JPEG_LS:
         pixels = imagecodecs.jpegls_decode(data)
     else:  # As stored: pydicom knows from the data set whether it is YCbCr.
-        space = "RGB" if len(read_layout(data).components) == 3 else None
+        space = "RGB" if len(read_structure(data).components) == 3 else None
         pixels = imagecodecs.jpeg8_decode(data, colorspace=space, outcolorspace=space)
     runner.set_option("bits_allocated", 8 * pixels.itemsize)
     if runner.samples_per_pixel > 1:

@@ -20,7 +20,7 @@ _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
 
 
 @dataclass
-class Layout:
+class Structure:
     process: int = 0
     """The marker of the frame header: baseline, progressive, lossless and so on."""
     bits: int = 0
@@ -41,34 +41,36 @@ class Layout:
         return b"".join(part for _, part in sorted(self.profile_parts.items())) or None
 
 
-def read_layout(data: bytes) -> Layout:
-    layout = Layout()
+def read_structure(data: bytes) -> Structure:
+    structure = Structure()
     for marker, content in _segments(data):
-        if marker in FRAME_MARKERS and not layout.process:
-            layout.process, layout.components = marker, content[6::3]
-            layout.bits, layout.height, layout.width = struct.unpack_from(">BHH", content)
+        if marker in FRAME_MARKERS and not structure.process:
+            structure.process, structure.components = marker, content[6::3]
+            structure.bits, structure.height, structure.width = struct.unpack_from(">BHH", content)
         elif marker == START_OF_SCAN:
-            layout.scans += 1
+            structure.scans += 1
             # No decoder looks for a second scan after a baseline one of all components.
-            whole = layout.process == BASELINE and content[:1] == bytes([len(layout.components)])
-            if whole and layout.scans == 1 and data.endswith(b"\xff\xd9"):
-                layout.complete = True
+            whole = structure.process == BASELINE and content[:1] == bytes(
+                [len(structure.components)]
+            )
+            if whole and structure.scans == 1 and data.endswith(b"\xff\xd9"):
+                structure.complete = True
                 break
         elif marker == END_OF_IMAGE:
-            layout.complete = True
+            structure.complete = True
         elif marker == JFIF and content.startswith(b"JFIF\0"):
-            layout.jfif = content
+            structure.jfif = content
         elif marker == 0xE1 and content.startswith(b"Exif\0"):
-            layout.exif_segment = layout.exif_segment or content
+            structure.exif_segment = structure.exif_segment or content
         elif marker == 0xE2 and content.startswith(ICC) and len(content) > 14:
-            layout.profile_parts[content[12]] = content[14:]
+            structure.profile_parts[content[12]] = content[14:]
         elif marker == 0xE2 and content.startswith(b"MPF\0"):
-            layout.more_pictures = True
-    if not layout.process or not layout.scans:
+            structure.more_pictures = True
+    if not structure.process or not structure.scans:
         raise DamageError("it ends before the picture starts")
-    if layout.scans > MOST_SCANS:
+    if structure.scans > MOST_SCANS:
         raise DamageError(f"it has more than {MOST_SCANS} scans")
-    return layout
+    return structure
 
 
 def _segments(data: bytes) -> Iterator[tuple[int, bytes]]:

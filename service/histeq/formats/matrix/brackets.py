@@ -56,9 +56,8 @@ def measure(text: bytes) -> Table:
     assert opening
     start, end = opening.start("brackets"), text.rfind(b"]") + 1
     depth = opening["brackets"].count(b"[")
-    if (
-        depth == 1 and b";" in text[start:end]
-    ):  # In MATLAB, three dots join lines. \v still counts them.
+    if depth == 1 and b";" in text[start:end]:
+        # In MATLAB, three dots join lines. \v still counts them.
         text = _CONTINUATION.sub(b"\v", text)
         end = text.rfind(b"]") + 1
     whole = end > start and len(text) - end < 200 and _CLOSING.fullmatch(text, end)

@@ -68,7 +68,7 @@ def read_header(data: bytes) -> Header:
 
 
 def read_chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
-    """Parser and content of each chunk. As in libpng, a damaged optional one is passed over."""
+    """Each chunk's kind and content. As in libpng, a damaged optional one is passed over."""
     view, at = memoryview(data), len(SIGNATURE)
     for _ in range(MOST_CHUNKS):
         length, kind = struct.unpack_from(">I4s", data, at)

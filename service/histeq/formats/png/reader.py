@@ -39,31 +39,31 @@ class _Frame:
 def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     header = png.read_header(data)
     limits.check_size(header.width, header.height)
-    extras: dict[bytes, bytes] = {}
+    metadata: dict[bytes, bytes] = {}
     default = _Frame(header.width, header.height)
-    animation = limits.listed(_walk(data, default, extras))
-    if animation and len(animation) != int.from_bytes(extras[b"acTL"][:4]):
+    animation = limits.listed(_walk(data, default, metadata))
+    if animation and len(animation) != int.from_bytes(metadata[b"acTL"][:4]):
         raise DamageError("it has another number of frames than it declares")
     frames = frame_range(frame, len(animation) or 1)
-    channels = (3 if header.color_type == PALETTE else header.channels) + (b"tRNS" in extras)
+    channels = (3 if header.color_type == PALETTE else header.channels) + (b"tRNS" in metadata)
 
     def decode() -> Image:
         if animation:
-            pixels = _play(header, animation, frames, extras)
+            pixels = _play(header, animation, frames, metadata)
         else:
-            pixels = decode_frame(header, default.stream, extras)[None]
-        across, down, metric = struct.unpack(">IIB", extras.get(b"pHYs", b"").ljust(9, b"\0")[:9])
+            pixels = decode_frame(header, default.stream, metadata)[None]
+        across, down, metric = struct.unpack(">IIB", metadata.get(b"pHYs", b"").ljust(9, b"\0")[:9])
         shown = [animation[index] for index in frames] if len(frames) > 1 else []
         image = Image(
             pixels,
-            profile=_profile(extras.get(b"iCCP", b"")),
+            profile=_profile(metadata.get(b"iCCP", b"")),
             resolution=resolution(across, down, INCH if metric else None),
             durations=tuple(1000 * each.delay / (each.delay_unit or 100) for each in shown),
-            plays=int.from_bytes(extras.get(b"acTL", b"")[4:8]),
+            plays=int.from_bytes(metadata.get(b"acTL", b"")[4:8]),
             warnings=(pages_dropped("a cover image"),) if animation and default.stream else (),
-            extras=png.PngExtras(tuple((k, extras[k]) for k in COLOR_CHUNKS if k in extras)),
+            extras=png.PngExtras(tuple((k, metadata[k]) for k in COLOR_CHUNKS if k in metadata)),
         )
-        return upright(image, read_exif(extras.get(b"eXIf")).get(ORIENTATION_TAG))
+        return upright(image, read_exif(metadata.get(b"eXIf")).get(ORIENTATION_TAG))
 
     dtype = unsigned(header.bits)
     return Header(
@@ -78,18 +78,18 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     )
 
 
-def _walk(data: bytes, default: _Frame, extras: dict[bytes, bytes]) -> Iterator[_Frame]:
-    """Yield an animation's frames, filling in their streams, `default` and `extras` on the way."""
+def _walk(data: bytes, default: _Frame, metadata: dict[bytes, bytes]) -> Iterator[_Frame]:
+    """Yield an animation's frames, and fill in their streams, `default` and `metadata`."""
     current = default
     for kind, content in png.read_chunks(data):
         if kind == b"IDAT":
             current.stream.append(content)
         elif kind == b"fdAT" and current is not default:
             current.stream.append(content[4:])
-        elif kind == b"fcTL" and b"acTL" in extras:
+        elif kind == b"fcTL" and b"acTL" in metadata:
             yield (current := _Frame(*struct.unpack(">4x4I2H2B", content)))
         elif kind in COLOR_CHUNKS or kind in OTHER_CHUNKS:
-            extras.setdefault(kind, bytes(content))
+            metadata.setdefault(kind, bytes(content))
 
 
 def _profile(content: bytes) -> bytes | None:
@@ -102,7 +102,7 @@ def _profile(content: bytes) -> bytes | None:
 
 
 def _play(
-    header: png.Header, animation: list[_Frame], frames: range, extras: dict[bytes, bytes]
+    header: png.Header, animation: list[_Frame], frames: range, metadata: dict[bytes, bytes]
 ) -> Array:
     """Compose the wanted frames. Pillow would cut 16-bit colour to 8 bits here."""
     canvas = out = None
@@ -110,7 +110,7 @@ def _play(
         if frame.left + frame.width > header.width or frame.top + frame.height > header.height:
             raise DamageError(f"frame {index} reaches outside the picture")
         own = header._replace(width=frame.width, height=frame.height)
-        patch = decode_frame(own, frame.stream, extras)
+        patch = decode_frame(own, frame.stream, metadata)
         if canvas is None or out is None:
             canvas = np.zeros((header.height, header.width, patch.shape[2]), patch.dtype)
             out = np.empty((len(frames), *canvas.shape), patch.dtype)

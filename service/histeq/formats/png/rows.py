@@ -15,11 +15,13 @@ from histeq.formats.png import chunks as png
 PALETTE = 3
 
 
-def decode_frame(header: png.Header, stream: list[png.Bytes], extras: dict[bytes, bytes]) -> Array:
+def decode_frame(
+    header: png.Header, stream: list[png.Bytes], metadata: dict[bytes, bytes]
+) -> Array:
     """(height, width, channels), with palette and tRNS expanded."""
     rows = _inflate(header, stream) if header.bits in (8, 16) and not header.interlaced else None
     if rows is not None:
-        direct = header.color_type != PALETTE and b"tRNS" not in extras
+        direct = header.color_type != PALETTE and b"tRNS" not in metadata
         if direct and (pixels := _unfilter(header, rows)) is not None:
             del rows
             pixels = pixels.reshape(header.height, header.width, -1)
@@ -28,7 +30,7 @@ def decode_frame(header: png.Header, stream: list[png.Bytes], extras: dict[bytes
         del rows
     pieces = []
     for kind in (b"PLTE", b"tRNS"):
-        pieces += png.chunk(kind, extras[kind]) if kind in extras else []
+        pieces += png.chunk(kind, metadata[kind]) if kind in metadata else []
     file = png.assemble(header, pieces + png.chunk(b"IDAT", *stream))
     del stream
     return np.atleast_3d(imagecodecs.png_decode(file))

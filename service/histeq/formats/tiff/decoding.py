@@ -16,8 +16,8 @@ from histeq.formats.common.header import TIFF_UNITS, Header
 from histeq.formats.common.limits import Limits
 from histeq.formats.tiff import geotiff, imagej, pages, samples, segments
 from histeq.formats.tiff.extras import BYTE_TO_WORD, Ratio, TiffExtras
-from histeq.formats.tiff.pages import Plane, Selection
-from histeq.formats.tiff.samples import Samples
+from histeq.formats.tiff.pages import ChosenPages, Plane
+from histeq.formats.tiff.samples import Meaning
 from histeq.formats.tiff.shaped import ShapedStack
 from histeq.formats.tiff.tags import COLOR_MAP, SHORT, Tag
 
@@ -44,7 +44,7 @@ def _header(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> H
         samples.check(page)
     for page in distinct + masks:
         segments.check(page, len(data), limits)
-    meaning = Samples(
+    meaning = Meaning(
         first,
         count=len(chosen.frames[0]) * first.samplesperpixel,
         is_map=geotiff.is_map(first) or bool(masks) or _nodata_color(first) is not None,
@@ -83,7 +83,7 @@ def _header(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> H
 
 
 def _decoder_bytes(
-    meaning: Samples, frames: int, directories: list[TiffPage], masks: list[TiffPage]
+    meaning: Meaning, frames: int, directories: list[TiffPage], masks: list[TiffPage]
 ) -> int:
     first, size = meaning.page, meaning.count * meaning.stored_type.itemsize
     area = max(first.imagewidth * first.imagelength, 1)
@@ -94,7 +94,7 @@ def _decoder_bytes(
     return math.ceil(segment + volume + copies + pillow.DECODER_BYTES * meaning.needs_libtiff)
 
 
-def _stored(frames: list[list[Plane]], data: bytes, meaning: Samples) -> Array:
+def _stored(frames: list[list[Plane]], data: bytes, meaning: Meaning) -> Array:
     """(frames, height, width, samples), with no copy of a whole frame on the way."""
     first, dtype = meaning.page, meaning.stored_type
     size, each = (first.imagelength, first.imagewidth), first.samplesperpixel
@@ -143,13 +143,13 @@ def _has_byte_alpha(image: Image) -> bool:
     )
 
 
-def _orientation(meaning: Samples) -> object:
+def _orientation(meaning: Meaning) -> object:
     """GDAL and ImageJ ignore the tag: a georeference and axes are of what is stored."""
     placed = meaning.in_stack or geotiff.read_georeference(meaning.page)
     return None if placed else meaning.page.tags.valueof("Orientation")
 
 
-def _extras(chosen: Selection, meaning: Samples) -> TiffExtras:
+def _extras(chosen: ChosenPages, meaning: Meaning) -> TiffExtras:
     page = meaning.page
     items = [
         item
@@ -171,7 +171,7 @@ def _extras(chosen: Selection, meaning: Samples) -> TiffExtras:
     )
 
 
-def _stored_resolution(meaning: Samples) -> tuple[Ratio, Ratio, int] | None:
+def _stored_resolution(meaning: Meaning) -> tuple[Ratio, Ratio, int] | None:
     page = meaning.page
     if not samples.read_resolution(page) or page.resolutionunit not in (1, *TIFF_UNITS):
         return None
@@ -181,14 +181,14 @@ def _stored_resolution(meaning: Samples) -> tuple[Ratio, Ratio, int] | None:
     return (across.value, down.value, page.resolutionunit) if rational else None
 
 
-def _look_up_table(meaning: Samples) -> Tag | None:
+def _look_up_table(meaning: Meaning) -> Tag | None:
     colors = meaning.page.colormap if meaning.in_stack and meaning.palette is None else None
     if not isinstance(colors, np.ndarray) or (colors.shape, colors.dtype.char) != ((3, 256), "H"):
         return None
     return Tag(COLOR_MAP, SHORT, colors.size, colors.ravel().tolist())
 
 
-def _losses(file: TiffFile, meaning: Samples) -> list[ResultWarning]:
+def _losses(file: TiffFile, meaning: Meaning) -> list[ResultWarning]:
     """What no result keeps."""
     page, warnings = meaning.page, []
     if imagej.has_value_calibration(file):

@@ -36,14 +36,14 @@ class Plane(NamedTuple):
     mask: TiffPage | None = None
 
 
-class Selection(NamedTuple):
+class ChosenPages(NamedTuple):
     frames: list[list[Plane]]
     """Each is one plane, or one for each channel."""
     stack: Stack | None
     warnings: tuple[ResultWarning, ...]
 
 
-def select(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> Selection:
+def select(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> ChosenPages:
     pages = _all_pages(file, data, limits)
     planes = _planes(file, pages, limits)
     stack = None if any(plane.mask for plane in planes) else _stack(pages, planes)
@@ -52,7 +52,7 @@ def select(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> Se
         warnings = (ResultWarning("axes_dropped", "the OME-XML does not fit the file's pages"),)
     if frame is not None:
         plane = planes[frame_range(frame, len(planes)).start]
-        return Selection([[plane]], stack and stack.of_page(frame), warnings)
+        return ChosenPages([[plane]], stack and stack.of_page(frame), warnings)
     if stack:
         frames = [[planes[at] for at in each] for each in stack.by_frame(stack.pages).tolist()]
     else:
@@ -63,7 +63,7 @@ def select(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> Se
         warnings += (pages_dropped("pages of another size or type (see the option frame)"),)
     elif ({page.offset for page in pages} | below) - used:
         warnings += (pages_dropped("thumbnails or overviews"),)
-    return Selection(frames, stack, warnings)
+    return ChosenPages(frames, stack, warnings)
 
 
 def _all_pages(file: TiffFile, data: bytes, limits: Limits) -> list[TiffPage]:

@@ -49,7 +49,7 @@ def read_resolution(page: TiffPage) -> Resolution | None:
 
 
 @dataclass(frozen=True)
-class Samples:
+class Meaning:
     page: TiffPage
     count: int
     """For each pixel of a frame: the page's own, or one for each channel of a stack."""
