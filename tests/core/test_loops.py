@@ -83,6 +83,10 @@ def count(draw):
     return draw.samples(top=levels - 1), levels, draw.pick(None, draw.selection())
 
 
+def count_rgb(draw):
+    return (draw.samples(3, dtype=np.uint8),)
+
+
 def look_up(draw):
     dtype = draw.pick(np.uint8, np.uint8, np.uint16, np.int16, np.float32)
     lut = draw.rng.integers(0, 65536, draw.pick(2, 129, 256, 4096, 65536)).astype(dtype)
@@ -159,7 +163,7 @@ def rank(draw):
     )
 
 
-CASES = [count, look_up, rank, luminance, relight, relight_in_proportion]
+CASES = [count, count_rgb, look_up, rank, luminance, relight, relight_in_proportion]
 CASES += [blend, differs, restore, blend_tiles, unfilter]
 
 
@@ -194,8 +198,10 @@ def test_an_array_that_is_too_short_is_never_overrun(case, vectors, monkeypatch)
         for index, array in enumerate(given):
             if isinstance(array, np.ndarray):
                 done = loop(*given[:index], array[:-1].copy(), *given[index + 1 :])
-                any_length = (case is blend_tiles and index == 3 and given[4] is None) or (
-                    case is count and index == 1 and given[2] is None
+                any_length = (
+                    (case is blend_tiles and index == 3 and given[4] is None)
+                    or (case is count and index == 1 and given[2] is None)
+                    or (case is count_rgb and index == 1)
                 )
                 assert done == any_length
         assert not loop(*given[:1])

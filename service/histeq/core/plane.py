@@ -1,7 +1,7 @@
 """A plane: the samples that share one histogram."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class Plane:
     """One for each band."""
     keep_ranks: bool = False
     """Whether a table made from the histogram will be applied to these same samples."""
+    counter: Callable[[], Array] | None = None
+    """Gives the count of each level, where that is quicker than counting this plane alone."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -36,6 +38,8 @@ class Plane:
     def histogram(self) -> Histogram:
         domain, everything = self.domain, all(each.is_everything for each in self.selections)
         if isinstance(domain, Levels):
+            if self.counter:
+                return Histogram(domain.values, self.counter(), domain)
             levels = domain.scale.levels
             if everything and self.samples.flags.c_contiguous:  # One pass serves all bands.
                 return Histogram(domain.values, count(self.samples.reshape(-1), levels), domain)
@@ -74,9 +78,7 @@ class Plane:
                 )
                 for each in self.selections
             )
-            yield replace(
-                self, samples=self.samples[frame], selections=selections, keep_ranks=False
-            )
+            yield Plane(self.samples[frame], self.domain, selections)
 
     def apply(self, transfer: Callable[[Array], Array], out: Array, *, by_rank: bool) -> Array:
         """Write `transfer` of every sample, selected or not, to `out`, which has their shape.

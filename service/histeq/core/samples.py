@@ -1,16 +1,22 @@
 """An image made ready for counting."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from histeq.core.arrays import Array, Mask
+from histeq.core.caching import cached_property
+from histeq.core.colors.channels import Channels
 from histeq.core.colors.mode import BandGroup, ColorMode, LuminanceMode
 from histeq.core.domain import Domain, domain_of, holds, is_unsigned
 from histeq.core.errors import RefusalError, ResultWarning, plural
 from histeq.core.histogram import Histogram
 from histeq.core.holes import NONE, Holes, each_band
 from histeq.core.image import Image
+from histeq.core.loops import count_rgb
 from histeq.core.options.options import Options
 from histeq.core.plane import Plane
+from histeq.core.scale import full_scale
 from histeq.core.selection import Selection, intersect, marked, visible
 
 
@@ -38,7 +44,20 @@ class Samples:
     def plane(self, color: ColorMode, group: BandGroup, *, keep_ranks: bool = False) -> Plane:
         selections = tuple(map(self.selection, sources_of(color, group)))
         samples = color.plane_of(self.counted[:, group.source])
-        return Plane(samples, self.domain, selections, keep_ranks)
+        plane = Plane(samples, self.domain, selections, keep_ranks)
+        if isinstance(color, Channels) and self._is_plain_rgb:
+            return replace(plane, counter=lambda: self._rgb_counts[group.source.start])
+        return plane
+
+    @property
+    def _is_plain_rgb(self) -> bool:
+        is_rgb = self.counted.shape[1] == 3 and self.domain.scale == full_scale(np.uint8)
+        return is_rgb and self.all_selected
+
+    @cached_property
+    def _rgb_counts(self) -> Array:
+        """One pass counts all three channels, in half the time of three."""
+        return count_rgb(self.counted)
 
     def histogram(self, bands: slice) -> Histogram:
         """Of all the data in these bands together, whatever the region and the mask say."""

@@ -25,6 +25,7 @@ else:
 blend = _chosen.blend
 blend_tiles = _chosen.blend_tiles
 count = _chosen.count
+count_rgb = _chosen.count_rgb
 differs = _chosen.differs
 look_up = _chosen.look_up
 luminance = _chosen.luminance

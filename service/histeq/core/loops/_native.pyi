@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 count: Callable[..., bool]
+count_rgb: Callable[..., bool]
 look_up: Callable[..., bool]
 blend_strip: Callable[..., bool]
 luminance: Callable[..., bool]

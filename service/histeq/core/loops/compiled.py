@@ -24,6 +24,11 @@ def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
     return plain.count(plane, levels, selection)
 
 
+def count_rgb(rgb: Array) -> Array:
+    counts = np.zeros((3, 256), np.int64)
+    return counts if _native.count_rgb(counts, rgb) else plain.count_rgb(rgb)
+
+
 def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
     out = np.empty(len(plane), lut.dtype) if out is None else out
     possible = len(lut) if plane.itemsize == 4 else _possible_levels(plane)

@@ -21,6 +21,11 @@ def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
     return counts
 
 
+def count_rgb(rgb: Array) -> Array:
+    """`count` for each channel of (pixels, 3) in uint8: (3, 256)."""
+    return np.stack([count(channel, 256) for channel in rgb.T])
+
+
 def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
     """`lut[plane]` for a flat plane of unsigned samples. What lies past it gets its last entry.
 

@@ -35,6 +35,21 @@ INLINE bool count(const Array *a, const double *numbers) {
     return true;
 }
 
+/* Odd and even pixels are counted apart, so that in a flat area fewer increments wait. */
+INLINE bool count_rgb(const Array *a, const double *numbers) {
+    Array out = a[0], rgb = a[1];
+    REQUIRE(is(out, 'q', 3, 256) && is(rgb, 'B', rgb.length, 3));
+    uint64_t counts[6][256 + 8] = {0}; /* Padded, or one level's six would share a cache set. */
+    EACH_CHUNK(c, a, 1, 2) {
+        for (Size i = 0; i < c.n / 2; i++)
+            for (int k = 0; k < 6; k++) counts[k][c.at[1][6 * i + k]]++;
+        for (int k = 0; k < 3; k++) counts[k][c.at[1][3 * (c.n - 1) + k]] += c.n % 2;
+    }
+    for (int k = 0; k < 6; k++)
+        EACH(level, 256) ((Long *)row(out, k % 3))[level] += counts[k][level];
+    return true;
+}
+
 #ifdef __x86_64__
 /* 64 bytes at once, from a table in four registers. The mask leaves the other bands alone. */
 WITH_AVX512 static bool permute(Byte *out, const Byte *plane, Size n, Size step, const Byte *lut) {
