@@ -56,6 +56,8 @@ def turned(pixels: Array, orientation: object) -> Array:
 
 
 def upright(image: Image, orientation: object) -> Image:
+    if not is_turned(orientation) and image.pixels.flags.c_contiguous:
+        return image
     resolution = image.resolution
     if resolution and orientation in (5, 6, 7, 8):
         resolution = resolution._replace(x=resolution.y, y=resolution.x)

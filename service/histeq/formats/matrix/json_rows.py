@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 import orjson
 
-from histeq.core.arrays import Array
+from histeq.core.arrays import Array, blocks
 from histeq.core.domain import in_smallest_type
 from histeq.core.errors import RefusalError, plural
 from histeq.core.image import Extras, Image
@@ -181,11 +181,11 @@ def encode(image: Image, quality: int) -> bytes:
     bare = frame.shape[2] == 1 and not bracketed
     rows = np.ascontiguousarray(frame[..., 0] if bare else frame)
     step = max(4 * PIECE // frame[0].size, 1)
-    pieces = (
-        orjson.dumps(rows[top : top + step], option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
-        for top in range(0, len(rows), step)
-    )
-    return b"[%b]" % b",".join(pieces)
+    pieces: list[bytes | memoryview] = []
+    for block in blocks(len(rows), step):
+        text = orjson.dumps(rows[block], option=orjson.OPT_SERIALIZE_NUMPY)
+        pieces += [b"," if pieces else b"[", memoryview(text)[1:-1]]
+    return b"".join([*pieces, b"]"])
 
 
 class TextWriter(Writer):

@@ -63,7 +63,8 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
             warnings=(pages_dropped("a cover image"),) if animation and default.stream else (),
             extras=png.PngExtras(tuple((k, metadata[k]) for k in COLOR_CHUNKS if k in metadata)),
         )
-        return upright(image, read_exif(metadata.get(b"eXIf")).get(ORIENTATION_TAG))
+        exif = metadata.get(b"eXIf")
+        return upright(image, exif and read_exif(exif).get(ORIENTATION_TAG))
 
     dtype = unsigned(header.bits)
     return Header(

@@ -86,7 +86,7 @@ def _better_filter(frame: Array) -> int:
     every = max(len(frame) // 16, 1)
     rows, above = frame[1::every, :4096], frame[:-1:every, :4096]
     sub, up = (
-        len(isal_zlib.compress(difference.tobytes(), 1))
+        len(isal_zlib.compress(difference.tobytes(), 0))
         for difference in (rows[:, 1:] - rows[:, :-1], rows[:, 1:] - above[:, 1:])
     )
     return png.SUB if sub < up else png.UP
