@@ -7,6 +7,7 @@ from typing import Any
 
 from histeq import machine
 from histeq.core import loops
+from histeq.formats.common.limits import JSON_BYTES_PER_BYTE
 from histeq.settings import MIB, Settings
 
 SUPERVISOR = 96 * MIB
@@ -16,8 +17,6 @@ PROGRAM = 256 * MIB
 LEAST_SHARE = 896 * MIB
 LEAST_BODY = 8 * MIB
 LEAST_JOBS = 64 * MIB
-# About what parsing takes for a byte of the costliest matrix, which is one long row of [v].
-JOBS_PER_MATRIX_BYTE = 64
 _DEFAULT = Settings()
 
 
@@ -82,7 +81,7 @@ def _fitted(given: Mapping[str, Any], share: int) -> Settings:
     jobs = min(max(free - settings.upload_bytes, LEAST_JOBS), _DEFAULT.max_memory_bytes)
     jobs = given.get("max_memory_bytes", jobs)
     # A matrix is parsed before its size is known, so its text has a limit that fits the budget.
-    matrix = min(jobs // JOBS_PER_MATRIX_BYTE, _DEFAULT.max_matrix_bytes)
+    matrix = min(jobs // JSON_BYTES_PER_BYTE, _DEFAULT.max_matrix_bytes)
     return replace(
         settings, max_memory_bytes=jobs, max_matrix_bytes=given.get("max_matrix_bytes", matrix)
     )

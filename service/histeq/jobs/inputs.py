@@ -10,7 +10,7 @@ from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError, concerning
 from histeq.core.saved import SavedHistograms
 from histeq.formats import histograms
-from histeq.formats.common.limits import Limits
+from histeq.formats.common.limits import JSON_BYTES_PER_BYTE, Limits
 from histeq.formats.matrix import document
 from histeq.formats.reading import reader_for
 from histeq.jobs.options import JobOptions
@@ -28,8 +28,6 @@ ROLES = {
     "reference": "reference",
     "basis": "basis",
 }
-# Python's objects for a matrix that is all one row of [v], per byte of its text.
-JSON_BYTES_PER_BYTE = 40
 WAYS = 'send a file as the form part "file" or as the whole body, or JSON as in {"pixels": [[1,2]]}'
 
 

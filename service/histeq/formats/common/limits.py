@@ -11,6 +11,8 @@ T = TypeVar("T")
 
 # libpng's own limit. It also bounds the work that is done once per row.
 LONGEST_SIDE = 1_000_000
+# About what parsing takes for a byte of the costliest matrix, which is one long row of [v].
+JSON_BYTES_PER_BYTE = 64
 
 
 @dataclass(frozen=True)
