@@ -105,3 +105,11 @@ def test_a_mistake_in_the_matrix_takes_the_old_answer_away(page):
     expect(page.get_by_role("alert")).to_contain_text("row 1 has 1 value,")
     for part in ("#matrices", "#working"):
         expect(page.locator(part)).to_be_hidden()
+
+
+def test_a_phone_shows_every_column_of_the_working(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    press(page, "Matrix")
+    press(page, "8×8 example")
+    settled(page)
+    assert page.locator("#working-rows").evaluate("rows => rows.scrollWidth <= rows.clientWidth")
