@@ -69,3 +69,17 @@ def test_no_far_fetched_guess_at_a_name(post, name):
 )
 def test_a_near_guess_at_a_name(post, name, meant):
     refused(post({"pixels": [[1]], name: 1}), 422, "unknown_option", f"did you mean {meant!r}")
+
+
+def test_what_a_masked_array_masks_is_no_data():
+    heights = np.ma.masked_equal(np.int16([[-9999, 10, 20, 30]]), -9999)
+    result = equalize(heights, method="stretch", cutoff=0, depth=8)
+    assert result.tolist() == [[None, 0, 128, 255]]
+    matched = equalize(np.int16([[1, 2, 3]]), method="match", reference=heights, range="own")
+    assert matched.tolist() == [[10, 20, 30]]
+    assert equalize([[9, 1, 2, 3]], mask=heights).tolist() == [[9, 0, 128, 255]]
+
+
+def test_a_pixel_with_one_masked_channel_is_masked_whole():
+    rgb = np.ma.masked_equal(np.uint8([[[0, 9, 9], [20, 20, 20], [30, 30, 30]]]), 0)
+    assert equalize(rgb).tolist() == [[[None] * 3, [0] * 3, [255] * 3]]

@@ -31,7 +31,8 @@ def equalize(
 
     Images are those of Pillow, or arrays of the shape (height, width),
     (height, width, channels) or (frames, height, width, channels). One to four channels are gray
-    or RGB, with or without alpha. More are bands, each equalized alone.
+    or RGB, with or without alpha. More are bands, each equalized alone. What a masked array masks
+    is no data, and is masked in the result.
 
     `reference` and `basis` may also be a histogram: `{"histogram": counts}`, a reply of
     `/v1/histogram`, or a list of those, which are added up.
@@ -50,16 +51,16 @@ def equalize(
     result = pipeline.equalize(
         image_of(array, "image", untyped=isinstance(image, list)),
         Options.read(options.items()),
-        mask=None if mask is None else image_of(_array(mask, "mask"), "mask"),
+        mask=None if mask is None else image_of(np.ma.filled(_array(mask, "mask"), 0), "mask"),
         reference=_image_or_histograms(reference, "reference"),
         basis=_image_or_histograms(basis, "basis"),
     ).image
     if result.own_units and array.dtype == np.int64:
         result = replace(result, pixels=result.pixels.astype(np.int64))
-    flat = array.ndim == 2 and result.channels == 1
-    return result.pixels.reshape(
-        array.shape if flat else (*array.shape[: max(array.ndim - 1, 2)], -1)
-    )
+    pixels, flat = result.pixels, array.ndim == 2 and result.channels == 1
+    if result.valid is not None:
+        pixels = np.ma.masked_array(pixels, ~result.valid[..., None].repeat(result.channels, 3))
+    return pixels.reshape(array.shape if flat else (*array.shape[: max(array.ndim - 1, 2)], -1))
 
 
 def _image_or_histograms(given: Any, name: str) -> ImageOrHistograms | None:
@@ -81,6 +82,8 @@ def _array(given: Any, name: str) -> Array:
             f"{name} is a file or a path, and equalize takes pixels; pass PIL.Image.open(path), "
             "or run the command `histeq equalize FILE`",
         )
+    if isinstance(given, np.ma.MaskedArray):
+        return given
     return np.asarray(_in_gray_or_rgb(given) if hasattr(given, "getbands") else given)
 
 
@@ -108,9 +111,13 @@ def image_of(array: Array, name: str, *, untyped: bool = False) -> Image:
             "and some pixels",
         )
     frames = frames.reshape(-1, *frames.shape[-3:])
+    valid = None
+    if isinstance(frames, np.ma.MaskedArray):
+        frames, valid = np.asarray(frames), np.asarray(~np.ma.getmaskarray(frames).any(axis=3))
     if frames.dtype == bool:
         frames = np.where(frames, np.uint8(255), np.uint8(0))
     frames = np.ascontiguousarray(frames, frames.dtype.newbyteorder("="))
     plain = frames.dtype == np.int64
     layout = Layout.COLOR if frames.shape[3] <= 4 else Layout.BANDS
-    return Image(in_smallest_type(frames) if plain else frames, layout, untyped=untyped or plain)
+    pixels = in_smallest_type(frames) if plain else frames
+    return Image(pixels, layout, untyped=untyped or plain, valid=valid)
