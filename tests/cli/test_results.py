@@ -105,6 +105,18 @@ def test_tiles_together_equal_the_whole(histeq, whole):
         assert np.array_equal(np.vstack(tiles), plain_table(whole, 256**whole.itemsize)[whole])
 
 
+@pytest.mark.parametrize("side", [40, 600], ids=["each value", "many values"])
+def test_float_tiles_together_are_not_coarsened_by_a_hot_pixel(histeq, rng, side):
+    whole = rng.normal(20, 1, (side, side)).astype(np.float32)
+    whole[0, 0] = 1e6
+    for index, tile in enumerate(np.split(np.sort(whole, axis=0), 4)):
+        Path(f"{index}.tif").write_bytes(tiff(tile))
+    assert histeq("equalize 0.tif 1.tif 2.tif 3.tif -o out --together --formula cdf").status == 0
+    tiles = np.vstack([pixels_of(Path(f"out/{index}.tif").read_bytes()) for index in range(4)])
+    at_or_below = np.sort(whole, axis=None).searchsorted(np.sort(whole, axis=0), side="right")
+    assert np.abs(tiles - at_or_below / whole.size).max() < 1e-4
+
+
 def test_together_with_a_blank_a_damaged_and_a_foreign_tile(histeq):
     Path("blank.png").write_bytes(saved(np.zeros((4, 4), np.uint8)))
     Path("cut.png").write_bytes(Path("a.png").read_bytes()[:99])

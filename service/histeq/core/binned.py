@@ -54,6 +54,25 @@ class Cdf:
         cumulative = np.append(0.0, counts[first : last + 1].cumsum())
         return cls(knots, cumulative, low, whole)
 
+    @classmethod
+    def of(cls, histogram: Histogram) -> Self | None:
+        """With a step at each value, or at even ranks among very many. None if it is empty."""
+        if not histogram.total:
+            return None
+        used = histogram.occupied
+        kept: slice | Array = np.s_[:]
+        if len(used.values) > TOP_16 + 1:
+            ranks = np.linspace(1, used.total, MOST_KNOTS // 8).astype(used.counts.dtype)
+            kept = np.unique(used.cumulative.searchsorted(ranks))
+        values, whole = used.values[kept].astype(float), used.values.dtype.kind != "f"
+        with np.errstate(over="ignore"):
+            below = np.minimum(values - whole, np.nextafter(values, -np.inf))
+        after = used.cumulative[kept].astype(float)
+        knots = np.column_stack([below, values]).ravel()
+        cumulative = np.column_stack([after - used.counts[kept], after]).ravel()
+        last = np.append(knots[1:] > knots[:-1], True)  # Neighbouring steps share a knot.
+        return cls(knots[last], cumulative[last], values[0].item(), whole)
+
     def __add__(self, other: "Cdf") -> "Cdf":
         knots = np.union1d(self.knots, other.knots)
         cumulative = self._at(knots) + other._at(knots)

@@ -7,11 +7,13 @@ import numpy as np
 from histeq.core.arrays import Array
 from histeq.core.bands import choose_bands
 from histeq.core.basis import fitted
+from histeq.core.binned import Cdf
 from histeq.core.colors.linked import Linked
 from histeq.core.colors.mode import LuminanceMode, RelightingMode
 from histeq.core.domain import is_unsigned
 from histeq.core.errors import ResultWarning, concerning
 from histeq.core.finishing import alpha_as
+from histeq.core.histogram import Histogram
 from histeq.core.holes import each_band
 from histeq.core.image import Image
 from histeq.core.marking import Marking
@@ -20,7 +22,7 @@ from histeq.core.options.options import Options, check_inputs
 from histeq.core.plane_run import PlaneReport, PlaneRun
 from histeq.core.planning import Plan, color_for, histograms_of
 from histeq.core.samples import Samples, prepare
-from histeq.core.saved import ImageOrHistograms
+from histeq.core.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.selection import Selection
 from histeq.core.summary import Summary, summarize
 
@@ -97,13 +99,27 @@ def measure(image: Image, options: Options, bins: int, mask: Image | None = None
             name: find(histogram) if histogram.total else 0 for name, find in THRESHOLDS.items()
         }
         planes.append(MeasuredPlane(group.name, summarize(histogram, bins), thresholds))
-    pooled = None
-    if isinstance(plan.color, LuminanceMode):
-        pooled = summarize(samples.plane(Linked(), plan.groups[0]).histogram, bins)
+    pooled = summarize(rgb, bins) if (rgb := _rgb_histogram(plan)) else None
     warnings = (*image.warnings, *samples.warnings(), *plan.color_warnings())
     return Measurement(
         replace(samples.image, warnings=warnings), samples.domain.scale.levels, planes, pooled
     )
+
+
+def tally(image: Image, options: Options, mask: Image | None = None) -> SavedHistograms:
+    """What `measure` counts, without bins, to be added to other images' as a basis."""
+    samples = prepare(choose_bands(image, options.bands), options, mask)
+    plan = Plan(samples, options)
+    planes = {each.name: Cdf.of(samples.plane(plan.color, each).histogram) for each in plan.groups}
+    pooled = Cdf.of(rgb) if (rgb := _rgb_histogram(plan)) else None
+    return SavedHistograms(planes, pooled, samples.domain.scale.levels, not samples.all_selected)
+
+
+def _rgb_histogram(plan: Plan) -> Histogram | None:
+    """Of red, green and blue together, where the plane is a luminance."""
+    if not isinstance(plan.color, LuminanceMode):
+        return None
+    return plan.samples.plane(Linked(), plan.groups[0]).histogram
 
 
 def _plan(

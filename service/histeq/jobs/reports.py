@@ -37,8 +37,8 @@ def with_image(report: dict[str, Any], encoded: Encoded) -> Output:
     return Output(parts, JSON, "json", encoded.warnings)
 
 
-def describe_measurement(measurement: Measurement) -> dict[str, Any]:
-    """All of a measurement's report but its warnings. Callers keep it, to send as a basis."""
+def measured(measurement: Measurement, warnings: tuple[ResultWarning, ...]) -> Output:
+    """Callers keep this report, to send as a basis, so every later version must read it."""
     report = _size(measurement.image.pixels.shape, measurement.levels)
     report["planes"] = [
         {"name": plane.name, **_histogram(plane.summary), "thresholds": plane.thresholds}
@@ -46,11 +46,7 @@ def describe_measurement(measurement: Measurement) -> dict[str, Any]:
     ]
     if measurement.samples:
         report["samples"] = _bins(measurement.samples)
-    return report
-
-
-def measured(measurement: Measurement, warnings: tuple[ResultWarning, ...]) -> Output:
-    return Output([_dumps(describe_measurement(measurement), warnings)], JSON, "json", warnings)
+    return Output([_dumps(report, warnings)], JSON, "json", warnings)
 
 
 def _size(shape: tuple[int, ...], levels: int) -> dict[str, Any]:

@@ -20,8 +20,6 @@ from histeq.jobs.job import Images, Job, decode
 from histeq.jobs.options import MEASURING, JobOptions
 from histeq.jobs.output import Output, Stopwatch
 
-FINEST_BINS = 65536
-
 
 class Task(ABC):
     @abstractmethod
@@ -93,15 +91,14 @@ class Measure(Task):
 
 
 def tally(job: Job) -> SavedHistograms | None:
-    """An image's finest histograms, to be added to others' as a basis. A blank image has none."""
+    """An image's histograms, to be added to others' as a basis. A blank image has none."""
     images = decode(job)
     try:
-        measurement = pipeline.measure(images.image, job.options, FINEST_BINS, images.mask)
+        return pipeline.tally(images.image, job.options, images.mask)
     except RefusalError as error:
         if error.code == "empty_selection":
             return None
         raise
-    return SavedHistograms.read([reports.describe_measurement(measurement)])
 
 
 def _decode_and_equalize(job: Job, writer: Writer, clock: Stopwatch, bins: int | None) -> Result:
