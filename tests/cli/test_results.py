@@ -127,3 +127,12 @@ def test_together_with_a_blank_a_damaged_and_a_foreign_tile(histeq):
     assert not pixels_of(Path("out/blank.png").read_bytes()).any()
     assert histeq("equalize a.png b.png -o good --together --nodata 0").status == 0
     assert Path("out/b.png").read_bytes() == Path("good/b.png").read_bytes()
+
+
+def test_colour_of_32_bits_together(histeq):
+    grays = np.int32([[-5_000_000, 7], [900, 4_000_000]])
+    for index, row in enumerate(grays):
+        Path(f"{index}.tif").write_bytes(tiff(np.dstack([row, row, row + 1])))
+    assert histeq("equalize 0.tif 1.tif -o out --together --color gray").status == 0
+    rows = [pixels_of(Path(f"out/{index}.tif").read_bytes()).tolist() for index in range(2)]
+    assert rows == [[[0, 21845]], [[43690, 65535]]]

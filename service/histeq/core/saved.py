@@ -108,6 +108,7 @@ class SavedHistograms:
         low, high = min(each.extremes[0] for each in cdfs), max(each.extremes[1] for each in cdfs)
         whole = all(each.whole for each in cdfs)
         if self.levels in (None, TOP_16 + 1):
+            whole = self.samples.whole if self.samples else whole  # A wide luminance has fractions.
             return domain_of(np.dtype(np.int64 if whole else np.float64), low, high)
         if not whole or low < 0 or high >= self.levels:
             raise _invalid(
