@@ -32,7 +32,14 @@ def fractions(*channels):
     return tiff(np.random.default_rng(0).random((*SHAPE, *channels)))
 
 
+def spread_floats():
+    """All distinct, and as thinly spread as the compiled ranking takes them."""
+    bits = np.random.default_rng(0).permutation(SHAPE[0] * SHAPE[1]) * 40 + 0x2000_0000
+    return tiff(bits.astype(np.uint32).view(np.float32).reshape(SHAPE))
+
+
 CASES = {
+    "spread floats": (spread_floats, {"format": "png"}),
     "jpeg": (lambda: saved(photo(), "JPEG", progressive=True), {}),
     "jpeg to png": (lambda: saved(photo(), "JPEG"), {"format": "png", "strength": 0.5}),
     "channels": (

@@ -6,6 +6,7 @@ from histeq.core.caching import cached_property
 from histeq.core.colors.channels import Channels
 from histeq.core.colors.linked import Linked
 from histeq.core.domain import is_unsigned
+from histeq.core.methods import DEFAULT_METHOD
 from histeq.core.methods.clahe import Clahe
 from histeq.core.methods.stretch import Stretch
 from histeq.formats.common.header import Header
@@ -19,6 +20,8 @@ FIGURE = 32 << 20
 KEPT_BY_MALLOC = 96 << 20
 # A distinct value's rank, count and running count, and what finding them takes.
 BYTES_PER_DISTINCT_VALUE = 20
+# In all, for the default method on a whole float32 image, which ranks once and needs no range.
+BYTES_PER_EQUALIZED_FLOAT32 = 22
 # Counts and a table for each of a tile's 256 bins.
 BYTES_PER_TILE = 4096
 # Four lists before, four after and the table, as arrays and as text.
@@ -110,7 +113,8 @@ class _Sizes:
 
     def equalizing(self, in_place: bool, *, selecting: bool, report: bool) -> int:
         method = self.options.method
-        per_pixel = self._choosing + self._relighting + self._converting + self._method(report)
+        per_pixel = self._choosing + self._relighting + self._converting + self._method()
+        per_pixel += self._without_levels(selecting=selecting, report=report)
         per_pixel += self._restoring if selecting or self._selects else 0
         tiles = method.tiles.across * method.tiles.down if isinstance(method, Clahe) else 0
         images = self.sent + self._counted + (0 if in_place else self.result)
@@ -168,16 +172,23 @@ class _Sizes:
             4 + self.channels + (0 if as_they_are else self._together * (self.working + self.final))
         )
 
-    def _method(self, report: bool) -> int:
-        method, needs = self.options.method, 0
-        if isinstance(method, Clahe):  # Bins, padded to whole tiles, and the depths within them.
-            needs += (2 if self.working == 1 else 7) * (self.channels if self._linked else 1)
-        if self._ranking:  # NaN may need masks too.
-            unranked = isinstance(method, Stretch) and not report
-            needs += 3 + self._together * (
-                2 * self.header.dtype.itemsize if unranked else self._ranking
-            )
-        return needs
+    def _method(self) -> int:
+        """CLAHE's bins, padded to whole tiles, and the depths within them."""
+        if not isinstance(self.options.method, Clahe):
+            return 0
+        return (2 if self.working == 1 else 7) * (self.channels if self._linked else 1)
+
+    def _without_levels(self, *, selecting: bool, report: bool) -> int:
+        """Counting samples that may all differ, and the masks that NaN needs."""
+        options, dtype, each = self.options, self.header.dtype, self._ranking
+        if not each:
+            return 0
+        whole = options.strength == 1 and not (selecting or options.region or self._mixes_bands)
+        if isinstance(options.method, Stretch) and not report:
+            each = 2 * dtype.itemsize
+        elif dtype == "float32" and options.method == DEFAULT_METHOD and whole:
+            each = BYTES_PER_EQUALIZED_FLOAT32
+        return 3 + self._together * each
 
     @property
     def _together(self) -> int:

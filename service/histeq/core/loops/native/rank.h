@@ -24,7 +24,8 @@ INLINE bool rank(const Array *a, const double *numbers) {
     for (Size page = 0; page < PAGES; page++) if (pages[page]) pages[page] = ++used;
     /* Where the floats are thinly spread, sorting them takes less memory. */
     Size length = (Size)(used + 1) * CELLS;
-    Cell *cells = length < 3 * n + PAGES ? calloc(length, sizeof *cells) : NULL;
+    Size most = MIN(3 * n + PAGES, n + 3 * PAGES);
+    Cell *cells = length < most ? calloc(length, sizeof *cells) : NULL;
     if (!cells) return free(pages), false;
     for (Size i = 0; i < n; i++) at[i] = pages[at[i] / PAGE] * PAGE + at[i] % PAGE;
     EACH_AHEAD(i, n, cells + at[ahead] / 32) cells[at[i] / 32].occur |= 1u << at[i] % 32;
