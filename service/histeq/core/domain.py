@@ -128,7 +128,8 @@ def domain_of(dtype: np.dtype[Any], low: float, high: float, levels: int | None 
 def _check_levels(dtype: np.dtype[Any], low: float, high: float, levels: int) -> None:
     if dtype.kind == "f":
         raise RefusalError(
-            "sample_out_of_range", "levels is for whole numbers, and this image has floats"
+            "sample_out_of_range",
+            "levels is for whole numbers, and this image has fractions or a float type",
         )
     if low < 0 or high >= levels:
         raise RefusalError(
