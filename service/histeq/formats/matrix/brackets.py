@@ -11,6 +11,7 @@ from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
 from histeq.formats.matrix import cells
 from histeq.formats.matrix.cells import Table
+from histeq.formats.matrix.json_rows import invalid
 
 # A prompt, a variable's name and calls such as array( may come before the first bracket.
 _OPENING = re.compile(
@@ -115,7 +116,7 @@ def _explain(text: bytes, start: int, depth: int) -> NoReturn:
     """Walk through the matrix, and raise an error that places the first fault."""
     line, column = text.count(b"\n", 0, start) + 1, 0
     if depth > 3:
-        raise cells.invalid(f"line {line}, column 1 is nested too deeply; send a stack as .npy")
+        raise invalid(f"line {line}, column 1 is nested too deeply; send a stack as .npy")
     lengths: list[int] = []  # Of the lists that are open.
     first: dict[int, tuple[int, int]] = {}  # For each level, its first list's line and length.
 
@@ -125,14 +126,14 @@ def _explain(text: bytes, start: int, depth: int) -> NoReturn:
         if length != wanted and (length or depth > 1):
             raise cells.ragged(line, length, first_line, wanted)
         if level == 3 and length > 4:
-            raise cells.invalid(
+            raise invalid(
                 f"line {line}, column {column} ends a pixel of {length} channels; "
                 "a pixel has 1 to 4, so send bands or a stack as .npy"
             )
 
     for steps, found in enumerate(_TOKEN.finditer(text, start)):
         if steps == MOST_TOKENS:
-            raise cells.invalid(f"the matrix has a fault further on than line {line}")
+            raise invalid(f"the matrix has a fault further on than line {line}")
         token, inside = found[0], len(lengths) == depth
         if token == b"[" and not inside:
             lengths[-1:] = [length + 1 for length in lengths[-1:]] + [0]
@@ -144,16 +145,16 @@ def _explain(text: bytes, start: int, depth: int) -> NoReturn:
             count = len(token.replace(b",", b" ").split())
             lengths[-1], column = lengths[-1] + count, column + count
         elif found["run"]:
-            raise cells.invalid(f"line {line}, column {column + 1} stands outside its row")
+            raise invalid(f"line {line}, column {column + 1} stands outside its row")
         elif token in b";\n" and depth == 1:
             close()
             lengths.append(0)
         elif token not in b",\n\v" and (inside or token != b";"):
             cells.check_cell(b"" if token.startswith(b",") else token, line, column := column + 1)
             if not inside:
-                raise cells.invalid(f"line {line}, column {column} stands outside its row")
+                raise invalid(f"line {line}, column {column} stands outside its row")
             lengths[-1] += 1
         if breaks := token.count(b"\n") + token.count(b"\v"):
             line, column = line + breaks, 0
     fault = "has no ']' to close the matrix" if lengths else "ends the matrix, and more follows"
-    raise cells.invalid(f"line {line}, column {max(column, 1)} {fault}")
+    raise invalid(f"line {line}, column {max(column, 1)} {fault}")

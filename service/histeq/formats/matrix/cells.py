@@ -12,7 +12,7 @@ import orjson
 
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError, ResultWarning, plural, quoted
-from histeq.formats.matrix.json_rows import PIECE
+from histeq.formats.matrix.json_rows import PIECE, invalid
 
 NUMBER = re.compile(rb"[+-]?(?:(?:\d++[.,]?\d*+|[.,]\d++)(?:e[+-]?\d++)?|nan|inf(?:inity)?)", re.I)
 NUMBER_BYTES = b"0123456789+-.eEnNaAiIfFtTyY"
@@ -113,10 +113,6 @@ def ragged(line: int, count: int, first_line: int, width: int) -> RefusalError:
         f"line {line} has {plural(count, 'value')}, and line {first_line} has {width}; "
         f"the rows differ at column {min(count, width) + 1}"
     )
-
-
-def invalid(detail: str) -> RefusalError:
-    return RefusalError("invalid_matrix", detail)
 
 
 def lines_skipped(lines: Iterable[int], why: str) -> list[ResultWarning]:

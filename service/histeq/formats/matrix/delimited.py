@@ -13,6 +13,7 @@ from histeq.core.errors import ResultWarning
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix import cells
 from histeq.formats.matrix.cells import Table
+from histeq.formats.matrix.json_rows import invalid
 from histeq.formats.matrix.layout import Labels, Layout, find_layout
 from histeq.formats.matrix.separators import Marks, tabbed
 
@@ -77,7 +78,7 @@ def _numbers(rows: list[bytes], lines: list[int], layout: Layout, marks: Marks) 
 def _unlabelled(row: bytes, line: int, layout: Layout) -> bytes:
     label, _, rest = row.partition(b"\t")
     if layout.labels is Labels.NOTHING and label.strip() and line != layout.line:
-        raise cells.invalid(f"line {line}, column 1 is filled, and the lines above leave it empty")
+        raise invalid(f"line {line}, column 1 is filled, and the lines above leave it empty")
     return rest
 
 
@@ -110,7 +111,7 @@ def _index_in_doubt(numbers: Array, layout: Layout) -> list[ResultWarning]:
         gradient = _is_gradient(rows)
         doubt = f"{place} counts up from {int(first)}, so it could be {kind} or pixels"
         if first == 0 and length >= _FEWEST_FROM_0 and not gradient:
-            raise cells.invalid(
+            raise invalid(
                 f"{doubt}; leave {kind} out, as with to_csv({keyword}=False), "
                 "or put pixels in brackets, as in [0 1 2; 7 5 3]"
             )

@@ -10,6 +10,7 @@ from histeq.core.errors import ResultWarning
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix import cells, delimited
 from histeq.formats.matrix.cells import Table
+from histeq.formats.matrix.json_rows import invalid
 from histeq.formats.matrix.separators import count_numbers
 
 MOST_BLOCKS = 500
@@ -29,7 +30,7 @@ def measure(text: bytes, limits: Limits) -> Table | None:
     for line, words in enumerate(above, 1):
         numbers, others = count_numbers(words)
         if numbers and not others:
-            raise cells.invalid(f"line {line}, column 1 has numbers above the displayed matrix")
+            raise invalid(f"line {line}, column 1 has numbers above the displayed matrix")
     if heading:
         blocks = _blocks(text, heading.start(), limits)
     else:
@@ -52,7 +53,7 @@ def _blocks(text: bytes, start: int, limits: Limits) -> list[Table]:
     """What stands below each line such as "Columns 1 through 13"."""
     headings = list(islice(_COLUMNS.finditer(text, start), MOST_BLOCKS + 1))
     if len(headings) > MOST_BLOCKS:
-        raise cells.invalid(f"there are over {MOST_BLOCKS} blocks of columns; use writematrix")
+        raise invalid(f"there are over {MOST_BLOCKS} blocks of columns; use writematrix")
     ends = [*(each.start() for each in headings[1:]), len(text)]
     blocks: list[Table] = []
     line, column = text.count(b"\n", 0, start) + 1, 1
@@ -62,7 +63,7 @@ def _blocks(text: bytes, start: int, limits: Limits) -> list[Table]:
         named = int(heading[1]), int(heading[2] or heading[1])
         wanted = (blocks or [block])[0].shape[0]
         if named != (column, column + width - 1) or height != wanted:
-            raise cells.invalid(
+            raise invalid(
                 f"line {line} names columns {named[0]} to {named[1]}, and {height} rows of {width} "
                 f"follow it; {wanted} rows from column {column} on are needed"
             )
@@ -74,7 +75,7 @@ def _blocks(text: bytes, start: int, limits: Limits) -> list[Table]:
 def _scaled(numbers: Array, exponent: int) -> Array:
     """Rounded to the 15 decimals of `format long`, so that 0.0520 × 1000 is 52."""
     if abs(exponent) > 290:
-        raise cells.invalid(f"the common factor 1e{exponent} is out of range")
+        raise invalid(f"the common factor 1e{exponent} is out of range")
     with np.errstate(over="ignore"):
         scaled: Array = np.round(numbers * 10.0**exponent, max(15 - exponent, 0))
     return scaled

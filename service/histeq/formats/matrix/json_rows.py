@@ -45,7 +45,7 @@ def scan(text: str, start: int, limits: Limits) -> tuple[Array, int]:
     limits.check_matrix(max(last + 1, start) - start, "sent")
     depth = _OPENING.match(text, start)[0].count("[")  # type: ignore[index]
     if depth > 3:
-        raise _invalid("the matrix is nested too deeply: a pixel is a number or a list of numbers")
+        raise invalid("the matrix is nested too deeply: a pixel is a number or a list of numbers")
     pieces: list[Array] = []
     at = start + 1
     while True:
@@ -97,7 +97,7 @@ def typed(numbers: Array) -> Array:
         return numbers
     if np.abs(numbers).max() >= 2**53:
         row, column, *_ = np.argwhere(np.abs(numbers) >= 2**53)[0]
-        raise _invalid(
+        raise invalid(
             f"row {row}, column {column} is out of range: whole numbers must stay below 2^53"
         )
     return in_smallest_type(numbers.astype(np.int64))
@@ -106,12 +106,12 @@ def typed(numbers: Array) -> Array:
 def _explain(text: str, at: int, index: int, shape: tuple[int, ...] | None) -> NoReturn:
     """Go through the rows from `at` one by one, and raise an error that places the first fault."""
     if index == 0 and text.startswith("]", skip_space(text, at)):
-        raise _invalid("the matrix is empty")
+        raise invalid("the matrix is empty")
     while True:
         try:
             row, at = _DECODER.raw_decode(text, skip_space(text, at))
         except RecursionError:
-            raise _invalid(f"row {index} is nested too deeply") from None
+            raise invalid(f"row {index} is nested too deeply") from None
         shape = _check_row(row, index, shape)
         at = skip_space(text, at)
         if not text.startswith(",", at):
@@ -122,28 +122,28 @@ def _explain(text: str, at: int, index: int, shape: tuple[int, ...] | None) -> N
 
 def _check_row(row: object, index: int, shape: tuple[int, ...] | None) -> tuple[int, ...]:
     if not isinstance(row, list):
-        raise _invalid(
+        raise invalid(
             f"row {index} is {_kind(row)}, not a list; a matrix is a list of rows, "
             "as in [[1,2],[3,4]], and a flat list is not one"
         )
     if shape is None:
         if not row:
-            raise _invalid("row 0 is empty")
+            raise invalid("row 0 is empty")
         shape = (len(row), len(row[0])) if isinstance(row[0], list) else (len(row),)
         if len(shape) > 1 and not 1 <= shape[-1] <= 4:
-            raise _invalid(f"row 0, column 0 has {shape[-1]} channels; a pixel has 1 to 4")
+            raise invalid(f"row 0, column 0 has {shape[-1]} channels; a pixel has 1 to 4")
     if len(row) != shape[0]:
-        raise _invalid(f"row {index} has {plural(len(row), 'value')}, row 0 has {shape[0]}")
+        raise invalid(f"row {index} has {plural(len(row), 'value')}, row 0 has {shape[0]}")
     for column, pixel in enumerate(row):
         if shape[1:] and not (isinstance(pixel, list) and len(pixel) == shape[1]):
-            raise _invalid(
+            raise invalid(
                 f"row {index}, column {column} is {_kind(pixel)}, "
                 f"but row 0, column 0 is a list of {shape[1]}"
             )
         for channel, sample in enumerate(pixel if shape[1:] else [pixel]):
             if type(sample) not in (int, float) or not math.isfinite(sample):
                 place = f"row {index}, column {column}" + f", channel {channel}" * len(shape[1:])
-                raise _invalid(f"{place} is {_kind(sample)}; it must be a finite number")
+                raise invalid(f"{place} is {_kind(sample)}; it must be a finite number")
     return shape
 
 
@@ -155,7 +155,7 @@ def _kind(value: object) -> str:
     return json.dumps(value)[:40]
 
 
-def _invalid(detail: str) -> RefusalError:
+def invalid(detail: str) -> RefusalError:
     return RefusalError("invalid_matrix", detail)
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import islice
 
-from histeq.formats.matrix.cells import NUMBER, check_cell, invalid
+from histeq.formats.matrix.cells import NUMBER, check_cell
+from histeq.formats.matrix.json_rows import invalid
 from histeq.formats.matrix.separators import check_commas, count_numbers, separator_of, tabbed
 
 # The layout is judged by this many lines, and by this many cells of each.

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from histeq.formats.matrix.cells import NUMBER, invalid, single_spaced
+from histeq.formats.matrix.cells import NUMBER, single_spaced
+from histeq.formats.matrix.json_rows import invalid
 
 # A line is judged by this many of its first bytes.
 GLIMPSE = 512
