@@ -15,7 +15,6 @@ from histeq.formats.common.damage import CUT_SHORT, DamageError
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 # Thirty times what the largest upload has at libpng's 8 KiB a chunk. It bounds the walk.
 MOST_CHUNKS = 1_000_000
-SUB, UP = 1, 2  # Row filters.
 
 Bytes = bytes | bytearray | memoryview
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from histeq.core import loops
 from histeq.core.arrays import BLOCK, Array, blocks
-from histeq.core.loops.plain import PAETH
+from histeq.core.loops.plain import PAETH, SUB, UP
 from histeq.formats.png import chunks as png
 
 PALETTE = 3
@@ -58,7 +58,7 @@ def _unfilter(header: png.Header, rows: Array) -> Array | None:
     filters, filtered = rows[:, 0], rows[:, 1:]
     if loops.COMPILED and filters.max() <= PAETH:
         return loops.unfilter(filtered, filters, header.channels * header.bits // 8)
-    if filters.max() <= png.UP and rows.shape[1] > 256:
+    if filters.max() <= UP and rows.shape[1] > 256:
         return _unfilter_simple_rows(filtered.reshape(header.height, header.width, -1), filters)
     return None
 
@@ -68,8 +68,8 @@ def _unfilter_simple_rows(filtered: Array, filters: Array) -> Array:
     out = np.empty(filtered.shape, np.uint8)
     for block in blocks(len(out), 4 * BLOCK // out[0].size):
         out[block] = filtered[block]
-        if (sub := filters[block] == png.SUB).any():
+        if (sub := filters[block] == SUB).any():
             out[block][sub] = imagecodecs.delta_decode(out[block][sub], axis=1)
-    for row in np.flatnonzero(filters[1:] == png.UP).tolist():
+    for row in np.flatnonzero(filters[1:] == UP).tolist():
         out[row + 1] += out[row]
     return out

@@ -14,6 +14,7 @@ from isal import isal_zlib
 
 from histeq.core.arrays import BLOCK, Array, blocks
 from histeq.core.image import Image
+from histeq.core.loops.plain import SUB, UP
 from histeq.formats.common.header import INCH
 from histeq.formats.common.writer import Writer
 from histeq.formats.png import chunks as png
@@ -70,7 +71,7 @@ def _deflated(frame: Array) -> Iterator[bytes]:
         rows = rows.reshape(len(rows), -1).view(np.uint8)
         filtered = np.empty((len(rows), 1 + len(above)), np.uint8)
         filtered[:, 0] = kind
-        if kind == png.UP:
+        if kind == UP:
             np.subtract(rows[0], above, out=filtered[0, 1:])
             np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
             above = rows[-1]
@@ -89,7 +90,7 @@ def _better_filter(frame: Array) -> int:
         len(isal_zlib.compress(difference.tobytes(), 0))
         for difference in (rows[:, 1:] - rows[:, :-1], rows[:, 1:] - above[:, 1:])
     )
-    return png.SUB if sub < up else png.UP
+    return SUB if sub < up else UP
 
 
 WRITER = Writer(
