@@ -12,12 +12,12 @@ import numpy as np
 from histeq.core.arrays import Array
 from histeq.core.binned import Cdf
 from histeq.core.caching import cached_property
-from histeq.core.domain import Domain, Levels, domain_of
+from histeq.core.domain import Domain, domain_of
 from histeq.core.errors import RefusalError, concerning, quoted
 from histeq.core.histogram import Histogram
 from histeq.core.histograms import ANY_PLANE, Histograms
 from histeq.core.image import MOST_BANDS, Image
-from histeq.core.scale import TOP_16, Scale
+from histeq.core.scale import TOP_16
 
 MOST_HISTOGRAMS = 4096
 # The formulas multiply a count by up to 2¹⁷ in 64 bits.
@@ -114,9 +114,7 @@ class SavedHistograms:
             raise _invalid(
                 f"it says that it has {self.levels} levels, and counts from {low} to {high}"
             )
-        return Levels(
-            Scale(np.dtype(np.uint8 if self.levels <= 256 else np.uint16), self.levels - 1)
-        )
+        return domain_of(np.dtype(np.uint8), low, high, self.levels)
 
 
 ImageOrHistograms: TypeAlias = Image | SavedHistograms
