@@ -90,7 +90,9 @@ class Server:
         self.process.wait()
 
     def log(self):
-        return os.pread(self._log.fileno(), 1 << 26, 0).decode()
+        """The whole lines so far. A read can see the first part of a line that is being written."""
+        written = os.pread(self._log.fileno(), 1 << 26, 0)
+        return written[: written.rfind(b"\n") + 1].decode()
 
     def workers(self):
         children = psutil.Process(self.process.pid).children()
