@@ -163,8 +163,16 @@ def rank(draw):
     )
 
 
+def pack(draw):
+    longest = draw.pick(1, 8, plain.LONGEST_CODE)
+    lengths = draw.rng.integers(draw.pick(1, longest), longest + 1, 257)
+    codes = draw.rng.integers(0, 1 << lengths).astype(np.uint16)
+    lengths[-1] += draw.pick(0, 3)
+    return draw.samples(dtype=np.uint8), codes, lengths.astype(np.uint8)
+
+
 CASES = [count, count_rgb, look_up, rank, luminance, relight, relight_in_proportion]
-CASES += [blend, differs, restore, blend_tiles, unfilter]
+CASES += [blend, differs, restore, blend_tiles, unfilter, pack]
 
 
 def outcome(module, case, seed):
@@ -238,6 +246,16 @@ def test_ranks_are_looked_up_and_never_past_the_table(rng):
 def test_a_sample_past_the_levels_is_not_lost_silently():
     with pytest.raises(ValueError, match="broadcast"):
         loops.count(np.array([1, 9], np.uint8), 4)
+
+
+@pytest.mark.parametrize("bits", [3, 40])
+def test_codes_are_packed_from_the_lowest_bit(bits):
+    """A code of 40 bits is one for the twin."""
+    codes, lengths = np.zeros(257, np.uint16), np.ones(257, np.uint8)
+    codes[[7, 9, 256]], lengths[[7, 9, 256]] = (0b101, 0b10, 0b1111), (bits, 2, 4)
+    expected = 0b101 | 0b10 << bits | 0b101 << bits + 2 | 0b1111 << 2 * bits + 2
+    packed = loops.pack(np.uint8([7, 9, 7]), codes, lengths).tobytes()
+    assert packed == expected.to_bytes((2 * bits + 6 + 7) // 8, "little")
 
 
 def test_an_unknown_filter_is_refused():

@@ -29,6 +29,7 @@ count_rgb = _chosen.count_rgb
 differs = _chosen.differs
 look_up = _chosen.look_up
 luminance = _chosen.luminance
+pack = _chosen.pack
 rank = _chosen.rank
 relight = _chosen.relight
 relight_in_proportion = _chosen.relight_in_proportion

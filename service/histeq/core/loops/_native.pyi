@@ -14,6 +14,7 @@ differs: Callable[..., bool]
 restore: Callable[..., bool]
 rank: Callable[..., bool]
 unfilter: Callable[..., bool]
+pack: Callable[..., bool]
 
 def use_vectors(widest: int, /) -> int:
     """Use the widest instructions that the CPU has, up to 1 for AVX2 or 2 for AVX-512."""

@@ -96,3 +96,10 @@ def unfilter(rows: Array, filters: Array, pixel_bytes: int) -> Array:
     out = np.empty(rows.shape, np.uint8)
     done = _native.unfilter(out, rows, filters, float(pixel_bytes))
     return out if done else plain.unfilter(rows, filters, pixel_bytes)
+
+
+def pack(symbols: Array, codes: Array, lengths: Array) -> Array:
+    out = np.empty(2 * len(symbols) + 32, np.uint8)
+    if not _native.pack(out, np.ascontiguousarray(symbols), codes, lengths):
+        return plain.pack(symbols, codes, lengths)
+    return out[8 : 8 + int(out[:8].view(np.uint64)[0])]

@@ -10,6 +10,7 @@ from histeq.core.arrays import BLOCK, Array, Mask, blocks, rounded
 # ITU-R BT.601 in 16-bit fixed point, as JPEG has it. The weights sum to exactly 1.
 WEIGHTS = np.array([19595, 38470, 7471]) / 65536
 SUB, UP, AVERAGE, PAETH = 1, 2, 3, 4  # PNG's row filters.
+LONGEST_CODE = 14  # In bits, for `pack`.
 
 
 def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
@@ -250,3 +251,14 @@ def unfilter(rows: Array, filters: Array, pixel_bytes: int) -> Array:
                 left, corner = pixel.astype(int), up
         above = row
     return out.reshape(rows.shape)
+
+
+def pack(symbols: Array, codes: Array, lengths: Array) -> Array:
+    """The code of each flat uint8 symbol and then code 256, lowest bit first, padded to bytes.
+
+    `codes` (uint16) and their `lengths` in bits (uint8) have 257 entries. Only the last may be
+    longer than `LONGEST_CODE`.
+    """
+    places, sequence = np.arange(lengths.max()), np.append(symbols, 256)
+    bits, counted = (codes[:, None] >> places & 1).astype(bool), places < lengths[:, None]
+    return np.packbits(bits[sequence][counted[sequence]], bitorder="little")

@@ -15,8 +15,8 @@
 
 #ifdef __x86_64__
 #include <immintrin.h>
-#define WITH_AVX2 __attribute__((target("avx2")))
-#define WITH_AVX512 __attribute__((target("avx512bw,avx512dq,avx512vl,avx512vbmi")))
+#define WITH_AVX2 __attribute__((target("avx2,bmi2")))
+#define WITH_AVX512 __attribute__((target("avx512bw,avx512dq,avx512vl,avx512vbmi,bmi2")))
 #define HAS __builtin_cpu_supports
 #else
 #define WITH_AVX2
@@ -26,6 +26,7 @@
 
 #include "arrays.h"
 #include "levels.h"
+#include "pack.h"
 #include "pixels.h"
 #include "rank.h"
 #include "unfilter.h"
@@ -66,7 +67,7 @@ static PyObject *run(Loop *loop, PyObject *arguments) {
 }
 
 #define LOOPS(X) X(count) X(count_rgb) X(look_up) X(blend_strip) X(luminance) X(relight) \
-    X(relight_in_proportion) X(blend) X(differs) X(restore) X(rank) X(unfilter)
+    X(relight_in_proportion) X(blend) X(differs) X(restore) X(rank) X(unfilter) X(pack)
 
 /* Each loop is compiled once for each set of vector instructions. */
 #define DEFINE(name) \
@@ -80,8 +81,9 @@ LOOPS(DEFINE)
 
 static PyObject *use_vectors(PyObject *module, PyObject *widest) {
     long most = PyLong_AsLong(widest);
+    bool avx2 = HAS("avx2") && HAS("bmi2");
     bool avx512 = HAS("avx512bw") && HAS("avx512dq") && HAS("avx512vl") && HAS("avx512vbmi");
-    vectors = most >= AVX512 && avx512 ? AVX512 : most >= AVX2 && HAS("avx2") ? AVX2 : BASELINE;
+    vectors = !avx2 || most < AVX2 ? BASELINE : avx512 && most >= AVX512 ? AVX512 : AVX2;
     return PyErr_Occurred() ? NULL : PyLong_FromLong(vectors);
 }
 
