@@ -1,6 +1,6 @@
-"""Writing PNG and APNG: one row filter in NumPy, then ISA-L's deflate.
+"""Writing PNG and APNG: one row filter in NumPy, then deflate.
 
-That is four times as fast as OpenCV and many times as fast as Pillow, at about OpenCV's size.
+That is several times as fast as OpenCV and many times as fast as Pillow, at about OpenCV's size.
 """
 
 import struct
@@ -12,14 +12,17 @@ from itertools import count
 import numpy as np
 from isal import isal_zlib
 
-from histeq.core.arrays import BLOCK, Array, blocks
+from histeq.core.arrays import Array, blocks
 from histeq.core.image import Image
 from histeq.core.loops.plain import SUB, UP
+from histeq.formats.common.deflate import deflate
 from histeq.formats.common.header import INCH
 from histeq.formats.common.writer import Writer
 from histeq.formats.png import chunks as png
 
 COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
+PIECE_BYTES = 1 << 20
+PARTS_IN_A_CHUNK = 8
 
 
 def encode(image: Image, quality: int = 0) -> bytes:
@@ -32,11 +35,12 @@ def encode(image: Image, quality: int = 0) -> bytes:
             delay = _delay(image.durations[index])
             control = struct.pack(">3I8x2H2x", next(sequence), width, height, *delay)
             pieces += png.chunk(b"fcTL", control)
-        for part in filter(None, _deflated(frame)):
+        stream = deflate(_filtered(frame))
+        for some in blocks(len(stream), PARTS_IN_A_CHUNK):
             if index == 0:
-                pieces += png.chunk(b"IDAT", part)
+                pieces += png.chunk(b"IDAT", *stream[some])
             else:
-                pieces += png.chunk(b"fdAT", next(sequence).to_bytes(4), part)
+                pieces += png.chunk(b"fdAT", next(sequence).to_bytes(4), *stream[some])
     header = png.Header(width, height, 8 * image.pixels.itemsize, COLOR_TYPES[channels])
     return png.assemble(header, pieces)
 
@@ -61,12 +65,12 @@ def _delay(milliseconds: float) -> tuple[int, int]:
     return Fraction(seconds).limit_denominator(int(0xFFFF / max(seconds, 1))).as_integer_ratio()
 
 
-def _deflated(frame: Array) -> Iterator[bytes]:
+def _filtered(frame: Array) -> Iterator[Array]:
+    """Some rows at a time, as bytes, each row behind the number of its filter."""
     height, step = len(frame), frame.shape[2] * frame.itemsize
     kind = _better_filter(frame)
-    deflater = isal_zlib.compressobj(1)
     above = np.zeros(frame.shape[1] * step, np.uint8)
-    for block in blocks(height, 4 * BLOCK // len(above)):
+    for block in blocks(height, PIECE_BYTES // len(above)):
         rows = np.ascontiguousarray(frame[block], frame.dtype.newbyteorder(">"))
         rows = rows.reshape(len(rows), -1).view(np.uint8)
         filtered = np.empty((len(rows), 1 + len(above)), np.uint8)
@@ -78,8 +82,7 @@ def _deflated(frame: Array) -> Iterator[bytes]:
         else:
             filtered[:, 1 : 1 + step] = rows[:, :step]
             np.subtract(rows[:, step:], rows[:, :-step], out=filtered[:, 1 + step :])
-        yield deflater.compress(filtered.data)
-    yield deflater.flush()
+        yield filtered
 
 
 def _better_filter(frame: Array) -> int:

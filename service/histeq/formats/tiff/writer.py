@@ -1,14 +1,14 @@
-"""Writing TIFF. tifffile lays out the file, and ISA-L deflates its strips."""
+"""Writing TIFF. tifffile lays out the file, from strips that are deflated here."""
 
 import io
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from isal import isal_zlib
 
 from histeq.core.arrays import Array, Mask, blocks
 from histeq.core.image import Image
+from histeq.formats.common.deflate import deflate
 from histeq.formats.common.writer import Writer
 from histeq.formats.tiff import geotiff
 from histeq.formats.tiff.extras import BYTE_TO_WORD, TiffExtras
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from tifffile import TiffWriter
 
 STRIP_BYTES = 256 << 10
-LEVEL = 2  # As fast as 1 on images, and a little smaller.
 MASK = 4  # Both a kind of page and a photometric interpretation.
 
 
@@ -115,7 +114,7 @@ class _Form:
             rows = np.empty_like(flat)
             rows[:, :step] = flat[:, :step]
             np.subtract(flat[:, step:], flat[:, :-step], out=rows[:, step:])
-        return isal_zlib.compress(rows.data, LEVEL)
+        return b"".join(deflate([rows]))
 
     def _resolution(self) -> dict[str, Any]:
         if stored := self.extras.resolution:
@@ -143,7 +142,7 @@ def _write_mask(file: "TiffWriter", valid: Mask) -> None:
     rows = max(8 * STRIP_BYTES // valid.shape[1], 1)
     packed = (np.packbits(valid[block], axis=1) for block in blocks(len(valid), rows))
     file.write(
-        (isal_zlib.compress(strip.data, LEVEL) for strip in packed),
+        (b"".join(deflate([strip])) for strip in packed),
         shape=valid.shape,
         dtype=bool,
         photometric=MASK,
