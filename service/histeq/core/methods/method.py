@@ -45,7 +45,7 @@ class Method:
 
     def settings(self) -> dict[str, str | float]:
         """Its own options, as they could be sent."""
-        return {each.name: as_sent(getattr(self, each.name)) for each in options_of(self)}
+        return {each.name: as_sent(getattr(self, each.name)) for each in options_of(type(self))}
 
     def warnings(self) -> list[ResultWarning]:
         """About settings that are allowed, but seldom meant."""

@@ -1,7 +1,7 @@
 """An option is a dataclass field. The API, the command and the page are all made from it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from typing import Any
 
 from histeq.core.errors import RefusalError, quoted
@@ -31,11 +31,13 @@ def option(default: Any, parser: Parser, label: str, description: str) -> Any:
     return field(default=default, metadata={"option": Option(default, parser, label, description)})
 
 
-def options_of(owner: Any, method: str | None = None) -> Iterator[Option]:
+@cache
+def options_of(owner: type, method: str | None = None) -> tuple[Option, ...]:
     """The options that a dataclass declares."""
-    for each in fields(owner):
-        if "option" in each.metadata:
-            yield replace(each.metadata["option"], name=each.name, method=method)
+    declared = (each for each in fields(owner) if "option" in each.metadata)
+    return tuple(
+        replace(each.metadata["option"], name=each.name, method=method) for each in declared
+    )
 
 
 def as_sent(value: object) -> str | float:

@@ -126,7 +126,7 @@ class Options:
         return method | {
             each.name: as_sent(value)
             for owner in (self.method, self)
-            for each in options_of(owner)
+            for each in options_of(type(owner))
             if (value := getattr(owner, each.name)) != each.default and value is not self.method
         }
 
