@@ -181,6 +181,8 @@ def encode(image: Image, quality: int) -> bytes:
     bare = frame.shape[2] == 1 and not bracketed
     rows = np.ascontiguousarray(frame[..., 0] if bare else frame)
     step = max(4 * PIECE // frame[0].size, 1)
+    if len(rows) <= step:
+        return orjson.dumps(rows, option=orjson.OPT_SERIALIZE_NUMPY)
     pieces: list[bytes | memoryview] = []
     for block in blocks(len(rows), step):
         text = orjson.dumps(rows[block], option=orjson.OPT_SERIALIZE_NUMPY)
