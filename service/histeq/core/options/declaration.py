@@ -31,9 +31,13 @@ def option(default: Any, parser: Parser, label: str, description: str) -> Any:
     return field(default=default, metadata={"option": Option(default, parser, label, description)})
 
 
-@cache
 def options_of(owner: type, method: str | None = None) -> tuple[Option, ...]:
     """The options that a dataclass declares."""
+    return _declared(owner, method)
+
+
+@cache  # Not on `options_of`, where it would hide the signature from mypy.
+def _declared(owner: type, method: str | None) -> tuple[Option, ...]:
     declared = (each for each in fields(owner) if "option" in each.metadata)
     return tuple(
         replace(each.metadata["option"], name=each.name, method=method) for each in declared

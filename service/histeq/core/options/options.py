@@ -97,7 +97,7 @@ class Options:
     def declared(cls) -> dict[str, Option]:
         """Every option by name: `method`, those of each method, and the rest."""
         method, *others = options_of(cls)
-        own = [each for kind in METHODS for each in options_of(kind, kind.name)]
+        own = [each for kind in METHODS for each in options_of(type(kind), kind.name)]
         return {each.name: each for each in (method, *own, *others)}
 
     @classmethod
