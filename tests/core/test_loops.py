@@ -94,6 +94,11 @@ def look_up(draw):
     return lut, plane, draw.pick(None, *[draw.out(plane, dtype)] * 3)
 
 
+def look_up_rgb(draw):
+    rgb = draw.samples(3, dtype=np.uint8)
+    return draw.rng.integers(0, 256, (3, 256), np.uint8), rgb, draw.out(rgb)
+
+
 def luminance(draw):
     return (draw.samples(3),)
 
@@ -171,7 +176,7 @@ def pack(draw):
     return draw.samples(dtype=np.uint8), codes, lengths.astype(np.uint8)
 
 
-CASES = [count, count_rgb, look_up, rank, luminance, relight, relight_in_proportion]
+CASES = [count, count_rgb, look_up, look_up_rgb, rank, luminance, relight, relight_in_proportion]
 CASES += [blend, differs, restore, blend_tiles, unfilter, pack]
 
 

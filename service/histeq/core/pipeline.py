@@ -1,5 +1,6 @@
 """One run of a method over an image, as a short list of steps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,17 +10,19 @@ from histeq.core.bands import choose_bands
 from histeq.core.basis import fitted
 from histeq.core.binned import Cdf
 from histeq.core.colors.linked import Linked
-from histeq.core.colors.mode import LuminanceMode, RelightingMode
+from histeq.core.colors.mode import RGB, LuminanceMode, RelightingMode
 from histeq.core.domain import is_unsigned
 from histeq.core.errors import ResultWarning, concerning
 from histeq.core.finishing import alpha_as
 from histeq.core.histogram import Histogram
 from histeq.core.holes import each_band
 from histeq.core.image import Image
+from histeq.core.loops import look_up_rgb
 from histeq.core.marking import Marking
+from histeq.core.methods.method import TransferMethod
 from histeq.core.methods.threshold import THRESHOLDS
 from histeq.core.options.options import Options, check_inputs
-from histeq.core.plane_run import PlaneReport, PlaneRun
+from histeq.core.plane_run import PlaneReport, PlaneRun, Written
 from histeq.core.planning import Plan, color_for, histograms_of
 from histeq.core.samples import Samples, prepare
 from histeq.core.saved import ImageOrHistograms, SavedHistograms
@@ -72,7 +75,7 @@ def equalize(
     plan = _plan(image, options, mask, reference, basis)
     samples, runs = plan.samples, _plane_runs(plan)
     pixels = _allocate(samples, runs[-1], overwrite)
-    written = [run.write(pixels, bins) for run in runs]
+    written = _write(runs, pixels, bins)
     remarks = runs[0].marking.mark(
         pixels, [run.finish.final for run in runs for _ in each_band(run.group.target)]
     )
@@ -184,6 +187,16 @@ def _allocate(samples: Samples, last: PlaneRun, overwrite: bool) -> Array:
     if image.alpha is not None:
         pixels[:, -1] = alpha_as(image.alpha, dtype)
     return pixels
+
+
+def _write(runs: list[PlaneRun], pixels: Array, bins: int | None) -> Sequence[Written]:
+    """Plane by plane, except that one pass takes a photograph's channels through their tables."""
+    samples, has_tables = runs[0].samples, isinstance(runs[0].method, TransferMethod)
+    if not (len(runs) == 3 and has_tables and samples.is_plain_rgb and pixels.dtype == np.uint8):
+        return [run.write(pixels, bins) for run in runs]
+    luts, written = zip(*(run.table(bins) for run in runs), strict=True)
+    look_up_rgb(np.stack(luts), samples.counted, pixels[:, RGB])
+    return written
 
 
 def _warnings(plan: Plan) -> list[ResultWarning]:

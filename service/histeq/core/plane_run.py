@@ -7,6 +7,7 @@ import numpy as np
 
 from histeq.core.arrays import Array, blockwise
 from histeq.core.colors.mode import BandGroup, ColorMode, RelightingMode
+from histeq.core.domain import Levels
 from histeq.core.errors import ResultWarning
 from histeq.core.finishing import Finish
 from histeq.core.histogram import Histogram
@@ -48,14 +49,17 @@ class PlaneRun:
     def write(self, pixels: Array, bins: int | None) -> Written:
         """Fill this group's bands of the result, whose `pixels` may be the input's."""
         out = pixels[:, self.group.target]
-        plane = self.samples.plane(self.color, self.group, keep_ranks=not self.basis)
-        warnings = self._warnings(plane)
-        transfer = self._transfer(plane)
-        before = summarize(plane.histogram, bins) if bins else None
-        lut = self._lut(plane, transfer, before.tops) if before and transfer else None
+        plane, transfer, written = self._prepare(bins)
         self._equalize(plane, transfer, out)
         self._restore_unselected(plane, out)
-        return Written(before, lut, warnings)
+        return written
+
+    def table(self, bins: int | None) -> tuple[Array, Written]:
+        """In place of `write`: the result's sample for each level, for the caller to look up."""
+        plane, transfer, written = self._prepare(bins)
+        assert transfer is not None
+        assert isinstance(plane.domain, Levels)
+        return self._finished(transfer)(plane.domain.values), written
 
     def report(self, written: Written, pixels: Array, bins: int) -> PlaneReport:
         """Measure this group's bands of the finished result, over the input's selection."""
@@ -64,6 +68,15 @@ class PlaneRun:
         selections = tuple(map(self.samples.selection, sources_of(self.color, self.group)))
         after = Plane(self.color.plane_of(domain.counted(out)), domain, selections).histogram
         return PlaneReport(self.group.name, written.before, summarize(after, bins), written.lut)
+
+    def _prepare(self, bins: int | None) -> tuple[Plane, Transfer | None, Written]:
+        """All that must be taken from the input before it is overwritten."""
+        plane = self.samples.plane(self.color, self.group, keep_ranks=not self.basis)
+        warnings = self._warnings(plane)
+        transfer = self._transfer(plane)
+        before = summarize(plane.histogram, bins) if bins else None
+        lut = self._lut(plane, transfer, before.tops) if before and transfer else None
+        return plane, transfer, Written(before, lut, warnings)
 
     def _warnings(self, plane: Plane) -> list[ResultWarning]:
         if self.basis or not plane.is_constant():

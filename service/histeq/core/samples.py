@@ -45,12 +45,13 @@ class Samples:
         selections = tuple(map(self.selection, sources_of(color, group)))
         samples = color.plane_of(self.counted[:, group.source])
         plane = Plane(samples, self.domain, selections, keep_ranks)
-        if isinstance(color, Channels) and self._is_plain_rgb:
+        if isinstance(color, Channels) and self.is_plain_rgb:
             return replace(plane, counter=lambda: self._rgb_counts[group.source.start])
         return plane
 
     @property
-    def _is_plain_rgb(self) -> bool:
+    def is_plain_rgb(self) -> bool:
+        """Three bands of 8 bits, all selected: an ordinary photograph."""
         is_rgb = self.counted.shape[1] == 3 and self.domain.scale == full_scale(np.uint8)
         return is_rgb and self.all_selected
 

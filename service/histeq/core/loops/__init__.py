@@ -28,6 +28,7 @@ count = _chosen.count
 count_rgb = _chosen.count_rgb
 differs = _chosen.differs
 look_up = _chosen.look_up
+look_up_rgb = _chosen.look_up_rgb
 luminance = _chosen.luminance
 pack = _chosen.pack
 rank = _chosen.rank

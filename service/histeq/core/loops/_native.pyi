@@ -5,6 +5,7 @@ from collections.abc import Callable
 count: Callable[..., bool]
 count_rgb: Callable[..., bool]
 look_up: Callable[..., bool]
+look_up_rgb: Callable[..., bool]
 blend_strip: Callable[..., bool]
 luminance: Callable[..., bool]
 relight: Callable[..., bool]

@@ -38,6 +38,10 @@ def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
     return out if _native.look_up(out, plane, whole) else plain.look_up(lut, plane, out)
 
 
+def look_up_rgb(luts: Array, rgb: Array, out: Array) -> Array:
+    return out if _native.look_up_rgb(out, rgb, luts) else plain.look_up_rgb(luts, rgb, out)
+
+
 def rank(samples: Array) -> tuple[Array, Array, Array]:
     ranks, values, counts = out = np.zeros((3, len(samples)), np.uint32)
     if not (len(samples) and _native.rank(out, samples)):

@@ -38,6 +38,13 @@ def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
     return out
 
 
+def look_up_rgb(luts: Array, rgb: Array, out: Array) -> Array:
+    """`look_up` for each channel of (pixels, 3) in uint8, with its own row of `luts`: (3, 256)."""
+    for lut, channel, new in zip(luts, rgb.T, out.T, strict=True):
+        look_up(lut, channel, new)
+    return out
+
+
 def rank(samples: Array) -> tuple[Array, Array, Array]:
     """Of fewer than 2³² flat samples: each one's index among the distinct values, those values in
     ascending order, and their counts. Indices and counts are uint32.

@@ -99,6 +99,25 @@ INLINE bool look_up(const Array *a, const double *numbers) {
     return true;
 }
 
+/* A table for each channel. The image passes through the cache once, and not three times. */
+INLINE bool look_up_rgb(const Array *a, const double *numbers) {
+    Array out = a[0], rgb = a[1], luts = a[2];
+    REQUIRE(is(out, 'B', rgb.length, 3) && is(rgb, 'B', out.length, 3) && is(luts, 'B', 3, 256));
+    const Byte *lut[3] = {row(luts, 0), row(luts, 1), row(luts, 2)};
+    EACH_CHUNK(c, a, 0, 2) {
+#ifdef __x86_64__
+        if (vectors == AVX512) {
+            for (int k = 0; k < 3; k++) permute(c.at[0] + k, c.at[1] + k, c.n, 3, lut[k]);
+            continue;
+        }
+#endif
+#pragma GCC unroll 4
+        for (Size i = 0; i < 3 * c.n; i += 3)
+            for (int k = 0; k < 3; k++) c.at[0][i + k] = lut[k][c.at[1][i + k]];
+    }
+    return true;
+}
+
 INLINE float mix(float start, float end, float share) { return (end - start) * share + start; }
 
 /* Look up the four corners' entries for n pixels, in one step each, and blend them. */

@@ -66,8 +66,8 @@ static PyObject *run(Loop *loop, PyObject *arguments) {
     return PyBool_FromLong(done);
 }
 
-#define LOOPS(X) X(count) X(count_rgb) X(look_up) X(blend_strip) X(luminance) X(relight) \
-    X(relight_in_proportion) X(blend) X(differs) X(restore) X(rank) X(unfilter) X(pack)
+#define LOOPS(X) X(count) X(count_rgb) X(look_up) X(look_up_rgb) X(blend_strip) X(luminance) \
+    X(relight) X(relight_in_proportion) X(blend) X(differs) X(restore) X(rank) X(unfilter) X(pack)
 
 /* Each loop is compiled once for each set of vector instructions. */
 #define DEFINE(name) \
