@@ -9,10 +9,12 @@
 #define SIZED(size, call, ...) ((size) == 1 ? call(__VA_ARGS__, 1) : call(__VA_ARGS__, 2))
 /* A loop whose turns are independent, so that it is vectorized even where it works in place. */
 #ifdef __clang__
-#define EACH(i, n) _Pragma("clang loop vectorize(assume_safety)") for (Size i = 0; i < (n); i++)
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
 #else
-#define EACH(i, n) _Pragma("GCC ivdep") for (Size i = 0; i < (n); i++)
+#define INDEPENDENT _Pragma("GCC ivdep")
 #endif
+#define EACH_FROM(i, first, n) INDEPENDENT for (Size i = (first); i < (n); i++)
+#define EACH(i, n) EACH_FROM(i, 0, n)
 /* A loop that jumps about in memory. It asks early for the `place` that turn `ahead` will need. */
 #define EACH_AHEAD(i, n, place) \
     for (Size i = 0, ahead; \
@@ -29,6 +31,7 @@ typedef float __attribute__((aligned(1), may_alias)) Float;
    `type` is the struct module's letter, and 0 stands for None. */
 typedef struct { Byte *data; char type; Size size, length, width, step; } Array;
 
+enum { RED = 19595, GREEN = 38470, BLUE = 7471 }; /* Their shares of luminance, in 65,536ths. */
 static enum { BASELINE, AVX2, AVX512 } vectors;
 
 INLINE bool is(Array a, char type, Size length, Size width) {

@@ -3,6 +3,7 @@
 /* In a flat area each increment would wait for the last, so a run is counted in one step. */
 INLINE void count_words(uint32_t *counts, const Byte *words, Size bytes) {
     for (const Byte *end = words + bytes; words < end; words += 32) {
+        __builtin_prefetch(words + 2048);
         const Long *four = (const Long *)words, run = get(words, 0, 2) * 0x0001000100010001u;
         if (four[0] == run && four[1] == run && four[2] == run && four[3] == run)
             counts[get(words, 0, 2)] += 16;
@@ -50,29 +51,10 @@ INLINE bool count_rgb(const Array *a, const double *numbers) {
     return true;
 }
 
-#ifdef __x86_64__
-/* 64 bytes at once, from a table in four registers. The mask leaves the other bands alone. */
-WITH_AVX512 static bool permute(Byte *out, const Byte *plane, Size n, Size step, const Byte *lut) {
-    __m512i table[4];
-    memcpy(table, lut, 256);
-    uint64_t band = 0;
-    for (int lane = 0; lane < 64; lane += step) band |= UINT64_C(1) << lane;
-    Size end = (n - 1) * step + 1, lag = 0, drift = 64 % step;
-    for (Size i = 0; i < end; i += 64, lag += (lag < drift ? step : 0) - drift) {
-        __mmask64 mask = (band << lag) & (UINT64_MAX >> (64 - MIN(end - i, 64)));
-        __m512i samples = _mm512_maskz_loadu_epi8(mask, plane + i);
-        __m512i low = _mm512_permutex2var_epi8(table[0], samples, table[1]);
-        __m512i high = _mm512_permutex2var_epi8(table[2], samples, table[3]);
-        __m512i found = _mm512_mask_blend_epi8(_mm512_movepi8_mask(samples), low, high);
-        _mm512_mask_storeu_epi8(out + i, mask, found);
-    }
-    return true;
-}
-#endif
-
 INLINE void look_up_chunk(Chunk c, const Byte *lut, int entry, int size) {
+    Size done = size == 1 && entry == 1 ? IF_CPU_HAS(AVX2, look_up_bytes(c, lut)) : 0;
 #pragma GCC unroll 8
-    for (Size i = 0; i < c.n; i++)
+    for (Size i = done; i < c.n; i++)
         memmove(c.at[0] + i * entry, lut + get(c.at[1], i, size) * entry, entry);
 }
 
@@ -86,11 +68,10 @@ INLINE bool look_up(const Array *a, const double *numbers) {
     }
     REQUIRE(is_whole(plane));
     REQUIRE(is(lut, out.type, levels(plane), 1) && is_dense(lut) && lut.size <= 4);
-#ifdef __x86_64__
-    bool bytes = plane.size == 1 && lut.size == 1 && plane.step == out.step;
-    if (vectors == AVX512 && bytes && 0 < out.step && out.step <= WIDEST_PIXEL)
-        return permute(out.data, plane.data, out.length, out.step, lut.data);
-#endif
+    bool alike = plane.step == out.step && 0 < out.step && out.step <= WIDEST_PIXEL;
+    if (plane.size == 1 && lut.size == 1 && alike &&
+        IF_CPU_HAS(AVX512, permute(out.data, plane.data, out.length, out.step, lut.data)))
+        return true;
     EACH_CHUNK(c, a, 0, 2) {
         if (lut.size == 1) SIZED(plane.size, look_up_chunk, c, lut.data, 1);
         else if (lut.size == 2) SIZED(plane.size, look_up_chunk, c, lut.data, 2);
@@ -105,12 +86,10 @@ INLINE bool look_up_rgb(const Array *a, const double *numbers) {
     REQUIRE(is(out, 'B', rgb.length, 3) && is(rgb, 'B', out.length, 3) && is(luts, 'B', 3, 256));
     const Byte *lut[3] = {row(luts, 0), row(luts, 1), row(luts, 2)};
     EACH_CHUNK(c, a, 0, 2) {
-#ifdef __x86_64__
-        if (vectors == AVX512) {
-            for (int k = 0; k < 3; k++) permute(c.at[0] + k, c.at[1] + k, c.n, 3, lut[k]);
-            continue;
-        }
-#endif
+        bool done = false;
+        for (int k = 0; k < 3; k++)
+            done = IF_CPU_HAS(AVX512, permute(c.at[0] + k, c.at[1] + k, c.n, 3, lut[k]));
+        if (done) continue;
 #pragma GCC unroll 4
         for (Size i = 0; i < 3 * c.n; i += 3)
             for (int k = 0; k < 3; k++) c.at[0][i + k] = lut[k][c.at[1][i + k]];

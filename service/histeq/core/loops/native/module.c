@@ -13,18 +13,8 @@
 #error "these floats would not round as NumPy's do"
 #endif
 
-#ifdef __x86_64__
-#include <immintrin.h>
-#define WITH_AVX2 __attribute__((target("avx2,bmi2")))
-#define WITH_AVX512 __attribute__((target("avx512bw,avx512dq,avx512vl,avx512vbmi,bmi2")))
-#define HAS __builtin_cpu_supports
-#else
-#define WITH_AVX2
-#define WITH_AVX512
-#define HAS(feature) false
-#endif
-
 #include "arrays.h"
+#include "x86.h"
 #include "levels.h"
 #include "pack.h"
 #include "pixels.h"

@@ -1,9 +1,8 @@
 /* Colour, strength and selection: the loops that compute each pixel from its own samples. */
 
-enum { RED = 19595, GREEN = 38470, BLUE = 7471 };
-
 INLINE void luminance_chunk(Chunk c, int size) {
-    EACH(i, c.n) {
+    Size done = size == 1 ? IF_CPU_HAS(AVX2, luminance_bytes(c)) : 0;
+    EACH_FROM(i, done, c.n) {
         uint32_t rgb[3];
         for (int k = 0; k < 3; k++) rgb[k] = get(c.at[1], 3 * i + k, size);
         set(c.at[0], i, size, (RED * rgb[0] + GREEN * rgb[1] + BLUE * rgb[2] + 32768) >> 16);
@@ -18,7 +17,8 @@ INLINE bool luminance(const Array *a, const double *numbers) {
 }
 
 INLINE void relight_chunk(Chunk c, int bottom, int top, int size) {
-    EACH(i, c.n) {
+    Size done = size == 1 ? IF_CPU_HAS(AVX2, relight_bytes(c, bottom, top)) : 0;
+    EACH_FROM(i, done, c.n) {
         int change = get(c.at[3], i, size) - get(c.at[2], i, size);
         for (int k = 0; k < 3; k++) {
             int total = get(c.at[1], 3 * i + k, size) + change;

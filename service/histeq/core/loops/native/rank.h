@@ -17,7 +17,8 @@ INLINE bool rank(const Array *a, const double *numbers) {
     Array out = a[0], samples = a[1];
     Size n = samples.length;
     REQUIRE(is(samples, 'f', out.width, 1) && is(out, 'I', 3, n));
-    Index *at = (Index *)row(out, 0), *values = (Index *)row(out, 1), *counts = (Index *)row(out, 2);
+    Index *at = (Index *)row(out, 0), *values = (Index *)row(out, 1);
+    Index *counts = (Index *)row(out, 2);
     uint32_t *pages = calloc(PAGES, sizeof *pages), used = 0, below = 0;
     REQUIRE(pages != NULL);
     for (Size i = 0; i < n; i++) pages[(at[i] = key(row(samples, i))) / PAGE] = 1;
