@@ -1,7 +1,8 @@
 """Receiving a body and sending a reply, both bounded in size and time."""
 
 import asyncio
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +20,8 @@ SLOWEST = 4096
 SMALL_CHUNK = 1 << 14
 # A reader that takes less than this within the stall time has stalled.
 REPLY_CHUNK = 1 << 16
+# Bytes a second. A reader that has kept this up gets larger chunks.
+QUICK, LARGE_REPLY_CHUNK = 10_000_000, 4 * REPLY_CHUNK
 # A send that need not wait gives the event loop no turn, in which to learn of a lost connection.
 CHECK_EVERY = 8 * REPLY_CHUNK
 
@@ -95,14 +98,33 @@ class Delivery(Response):
             self._lease.shrink(0)
 
     async def _send_body(self, send: Send) -> None:
-        left = self._length
-        for part in self._parts:
-            for start in range(0, len(part), REPLY_CHUNK):
-                if start and start % CHECK_EVERY == 0:
-                    await asyncio.sleep(0)
-                if self._departure.done():  # uvicorn would drop the rest without a word.
-                    raise ClientDisconnect
-                chunk = part[start : start + REPLY_CHUNK]
-                left -= len(chunk)
-                async with asyncio.timeout(self._stall_seconds):
-                    await send({"type": "http.response.body", "body": chunk, "more_body": left > 0})
+        sent = checked = 0
+        for chunk in _chunks(self._parts):
+            if sent >= checked + CHECK_EVERY:
+                checked = sent
+                await asyncio.sleep(0)
+            if self._departure.done():  # uvicorn would drop the rest without a word.
+                raise ClientDisconnect
+            sent += len(chunk)
+            message = {
+                "type": "http.response.body",
+                "body": chunk,
+                "more_body": sent < self._length,
+            }
+            async with asyncio.timeout(self._stall_seconds):
+                await send(message)
+
+
+def _chunks(parts: list[bytes]) -> Iterator[bytes]:
+    """Every send has its cost, so chunks are small only where a slow reader may need them so."""
+    if sum(map(len, parts)) <= LARGE_REPLY_CHUNK:  # Nothing waits for the last chunk to be read.
+        yield b"".join(parts)
+        return
+    start = time.monotonic()
+    for part in parts:
+        at = 0
+        while at < len(part):
+            # What goes before the first check may only have filled the sockets' buffers.
+            quick = at >= max(CHECK_EVERY, QUICK * (time.monotonic() - start))
+            yield (chunk := part[at : at + (LARGE_REPLY_CHUNK if quick else REPLY_CHUNK)])
+            at += len(chunk)
