@@ -19,6 +19,7 @@ from histeq.core.image import Extras, Image
 from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
 from histeq.formats.common.writer import Writer
+from histeq.formats.matrix import whole_rows
 
 NAME, TITLE = "matrix", "JSON"
 # Rows are parsed a piece at a time, so that Python objects never exist for the whole matrix
@@ -47,11 +48,13 @@ def scan(text: str, start: int, limits: Limits) -> tuple[Array, int]:
     if depth > 3:
         raise invalid("the matrix is nested too deeply: a pixel is a number or a list of numbers")
     pieces: list[Array] = []
-    at = start + 1
+    at, usual = start + 1, depth == 2
     while True:
         row_end = _ROW_END[depth].search(text, at + PIECE, last) if depth > 1 else None
         end = row_end.end() if row_end else last
-        piece = _parse_rows(text[at:end]) if depth > 1 and end > at else None
+        piece = whole_rows.parse(text[at:end]) if usual and end > at else None
+        if not (usual := piece is not None) and depth > 1 and end > at:
+            piece = _parse_rows(text[at:end])
         if piece is None or (pieces and piece.shape[1:] != pieces[0].shape[1:]):
             _explain(text, at, sum(map(len, pieces)), pieces[0].shape[1:] if pieces else None)
         pieces.append(piece)
