@@ -84,15 +84,10 @@ INLINE bool look_up(const Array *a, const double *numbers) {
 INLINE bool look_up_rgb(const Array *a, const double *numbers) {
     Array out = a[0], rgb = a[1], luts = a[2];
     REQUIRE(is(out, 'B', rgb.length, 3) && is(rgb, 'B', out.length, 3) && is(luts, 'B', 3, 256));
-    const Byte *lut[3] = {row(luts, 0), row(luts, 1), row(luts, 2)};
     EACH_CHUNK(c, a, 0, 2) {
-        bool done = false;
-        for (int k = 0; k < 3; k++)
-            done = IF_CPU_HAS(AVX512, permute(c.at[0] + k, c.at[1] + k, c.n, 3, lut[k]));
-        if (done) continue;
 #pragma GCC unroll 4
-        for (Size i = 0; i < 3 * c.n; i += 3)
-            for (int k = 0; k < 3; k++) c.at[0][i + k] = lut[k][c.at[1][i + k]];
+        for (Size i = 3 * IF_CPU_HAS(AVX2, look_up_rgb_bytes(c, luts)); i < 3 * c.n; i += 3)
+            for (int k = 0; k < 3; k++) c.at[0][i + k] = row(luts, k)[c.at[1][i + k]];
     }
     return true;
 }

@@ -37,20 +37,47 @@ WITH_AVX512 static bool permute(Byte *out, const Byte *plane, Size n, Size step,
 
 /* A shuffle looks up 16 entries, and gives 0 for a negative index. So the index falls by 16 for
    each row of half the table, and a row is held as its XOR with the last, which then cancels. */
-WITH_AVX2 static Size look_up_bytes(Chunk c, const Byte *lut) {
-    __m256i rows[16];
+typedef struct { __m256i rows[16]; } Table;
+
+WITH_AVX2 INLINE void load(Table *table, const Byte *lut) {
     for (int k = 0; k < 16; k++, lut += 16) {
-        rows[k] = HALVES(lut, lut);
-        if (k % 8) rows[k] ^= HALVES(lut - 16, lut - 16);
+        table->rows[k] = HALVES(lut, lut);
+        if (k % 8) table->rows[k] ^= HALVES(lut - 16, lut - 16);
     }
+}
+
+WITH_AVX2 INLINE __m256i entries(const Table *table, __m256i samples) {
+    __m256i index = samples & _mm256_set1_epi8(127), low = {0}, high = {0};
+    for (int k = 0; k < 8; k++, index = _mm256_sub_epi8(index, _mm256_set1_epi8(16))) {
+        low ^= _mm256_shuffle_epi8(table->rows[k], index);
+        high ^= _mm256_shuffle_epi8(table->rows[k + 8], index);
+    }
+    return _mm256_blendv_epi8(low, high, samples);
+}
+
+WITH_AVX2 static Size look_up_bytes(Chunk c, const Byte *lut) {
+    Table table;
+    load(&table, lut);
+    for (Size i = 0; i + 32 <= c.n; i += 32)
+        BYTES_32(c.at[0] + i) = entries(&table, BYTES_32(c.at[1] + i));
+    return c.n - c.n % 32;
+}
+
+/* 32 pixels fill three vectors, and in any one lane those hold one sample of each channel. So
+   blending sorts them by channel, and blending puts them back. */
+WITH_AVX2 static Size look_up_rgb_bytes(Chunk c, Array luts) {
+    Byte thirds[32 + 2];
+    for (int k = 0; k < 32 + 2; k++) thirds[k] = k % 3 ? 0 : 255;
+#define LANES_OF(k, v) BYTES_32(thirds + (2 * (v) + 3 - (k)) % 3) /* Of channel k, in vector v. */
+#define BLEND(three, second, third) \
+    _mm256_blendv_epi8(_mm256_blendv_epi8(three[0], three[1], second), three[2], third)
+    Table tables[3];
+    for (int k = 0; k < 3; k++) load(&tables[k], row(luts, k));
     for (Size i = 0; i + 32 <= c.n; i += 32) {
-        __m256i samples = BYTES_32(c.at[1] + i), index = samples & _mm256_set1_epi8(127);
-        __m256i low = {0}, high = {0};
-        for (int k = 0; k < 8; k++, index = _mm256_sub_epi8(index, _mm256_set1_epi8(16))) {
-            low ^= _mm256_shuffle_epi8(rows[k], index);
-            high ^= _mm256_shuffle_epi8(rows[k + 8], index);
-        }
-        BYTES_32(c.at[0] + i) = _mm256_blendv_epi8(low, high, samples);
+        __m256i_u *from = (void *)(c.at[1] + 3 * i), *to = (void *)(c.at[0] + 3 * i), found[3];
+        for (int k = 0; k < 3; k++)
+            found[k] = entries(&tables[k], BLEND(from, LANES_OF(k, 1), LANES_OF(k, 2)));
+        for (int v = 0; v < 3; v++) to[v] = BLEND(found, LANES_OF(1, v), LANES_OF(2, v));
     }
     return c.n - c.n % 32;
 }
