@@ -15,6 +15,7 @@
 
 #define BYTES_16(at) (*(__m128i_u *)(at))
 #define BYTES_32(at) (*(__m256i_u *)(at))
+#define SOON(at) __builtin_prefetch((at) + 4096) /* The CPU itself stops at the end of a page. */
 #define HALVES(low, high) _mm256_set_m128i(BYTES_16(high), BYTES_16(low))
 
 /* 64 bytes at once, from a table in four registers. The mask leaves the other bands alone. */
@@ -91,6 +92,7 @@ WITH_AVX2 static Size luminance_bytes(Chunk c) {
     _mm256_shuffle_epi8(eight, _mm256_setr_epi8(PAIRS(0, k), PAIRS(4, k))))
     for (Size i = 0; i + 32 <= c.n; i += 32) {
         __m256i y[4];
+        SOON(c.at[0] + i), SOON(c.at[1] + 3 * i), SOON(c.at[1] + 3 * i + 48);
         for (int k = 0; k < 4; k++) {
             /* Four pixels, and the four 16 further on, from 4 bytes early so as to end there. */
             const Byte *four = c.at[1] + 3 * (i + 4 * k);
@@ -110,6 +112,7 @@ WITH_AVX2 static Size relight_bytes(Chunk c, int bottom, int top) {
     Byte pixel_of[48];
     for (int k = 0; k < 48; k++) pixel_of[k] = k / 3;
     for (Size i = 0; i + 16 <= c.n; i += 16) {
+        SOON(c.at[0] + 3 * i), SOON(c.at[1] + 3 * i), SOON(c.at[2] + i), SOON(c.at[3] + i);
         __m128i old = BYTES_16(c.at[2] + i), new = BYTES_16(c.at[3] + i);
         __m128i rise = _mm_subs_epu8(new, old), fall = _mm_subs_epu8(old, new);
         for (int k = 0; k < 48; k += 16) {
