@@ -117,14 +117,12 @@ class Delivery(Response):
 
 def _chunks(parts: list[bytes]) -> Iterator[bytes]:
     """Every send has its cost, so chunks are small only where a slow reader may need them so."""
-    if sum(map(len, parts)) <= LARGE_REPLY_CHUNK:  # Nothing waits for the last chunk to be read.
-        yield b"".join(parts)
-        return
-    start = time.monotonic()
-    for part in parts:
+    length, sent, start = sum(map(len, parts)), 0, time.monotonic()
+    for part in [b"".join(parts)] if length <= LARGE_REPLY_CHUNK else parts:
         at = 0
         while at < len(part):
-            # What goes before the first check may only have filled the sockets' buffers.
-            quick = at >= max(CHECK_EVERY, QUICK * (time.monotonic() - start))
-            yield (chunk := part[at : at + (LARGE_REPLY_CHUNK if quick else REPLY_CHUNK)])
-            at += len(chunk)
+            # The sockets' buffers take the start of a reply, whatever the reader's speed.
+            quick = sent >= max(CHECK_EVERY, QUICK * (time.monotonic() - start))
+            size = LARGE_REPLY_CHUNK if quick or sent < REPLY_CHUNK else REPLY_CHUNK
+            yield (chunk := part[at : at + size])
+            at, sent = at + len(chunk), sent + len(chunk)
