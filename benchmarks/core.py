@@ -15,7 +15,8 @@ from benchmarks.photos import Photos
 from histeq import equalize
 from histeq.core.arrays import Array
 
-ROUNDS = 7
+# One case's rounds are over in a second, and a shared machine can be slow for longer than that.
+ROUNDS, PASSES = 7, 3
 Work = Callable[[], object]
 
 
@@ -51,7 +52,12 @@ def run(photos: Photos) -> None:
     pyvips.concurrency_set(1)
     pyvips.cache_set_max(0)
     table.head("12 MP", "histeq, ms", "Peer", "Peer, ms", "The peer's time over ours")
-    for title, ours, peer, theirs in _cases(photos):
-        rounds = [[timeit.timeit(work, number=1) for work in (ours, theirs)] for _ in range(ROUNDS)]
-        own, other = 1000 * np.min(rounds, axis=0)
+    cases = list(_cases(photos))
+    times = [[_best(ours, theirs) for _, ours, _, theirs in cases] for _ in range(PASSES)]
+    for (title, _, peer, _), (own, other) in zip(cases, 1000 * np.min(times, axis=0), strict=True):
         table.row(title, f"{own:,.1f}", peer, f"{other:,.1f}", f"{other / own:.2f}")
+
+
+def _best(*works: Work) -> Array:
+    rounds = [[timeit.timeit(work, number=1) for work in works] for _ in range(ROUNDS)]
+    return np.min(rounds, axis=0)
