@@ -9,8 +9,7 @@ from starlette.datastructures import Headers
 
 from histeq.api.urlencoded import is_form
 from histeq.core.errors import RefusalError, quoted
-from histeq.formats.reading import reader_for
-from histeq.jobs.inputs import is_json
+from histeq.jobs.inputs import is_readable
 from histeq.settings import MIB, Settings
 
 MAGIC = b"\x1f\x8b"
@@ -33,13 +32,7 @@ def is_inflated(chunks: list[bytes]) -> bool:
     head = chunks[0] if chunks else b""
     if head.startswith(MAGIC):
         return False
-    return (
-        not head
-        or head.startswith(b"--")
-        or is_form(head)
-        or is_json(head)
-        or bool(reader_for(head))
-    )
+    return not head or head.startswith(b"--") or is_form(head) or is_readable(head)
 
 
 def inflated_length(chunks: list[bytes], settings: Settings) -> int:

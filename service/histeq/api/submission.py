@@ -10,7 +10,7 @@ from histeq.core.errors import RefusalError, quoted
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix import document
 from histeq.formats.reading import reader_for
-from histeq.jobs.inputs import ROLES, WAYS, Entry, is_json, parsing_memory, read_inputs
+from histeq.jobs.inputs import ROLES, WAYS, Entry, is_readable, parsing_memory, read_inputs
 from histeq.jobs.job import Job, inspect
 from histeq.jobs.options import JobOptions
 
@@ -58,7 +58,7 @@ def _parts(chunks: list[bytes], content_type: str, reserve: Callable[[int], None
         reserve(length)
         body = b"".join(chunks)
         chunks.clear()
-        unknown_text = body[:512].isascii() and not (reader_for(body) or is_json(body))
+        unknown_text = body[:512].isascii() and not is_readable(body)
         if declared.endswith("json") and unknown_text and not body.startswith((b"%PDF", b"<")):
             raise RefusalError("invalid_json", f"the body is not a JSON object or matrix; {WAYS}")
         return [Part("file", None, body)]
@@ -69,7 +69,7 @@ def _parts(chunks: list[bytes], content_type: str, reserve: Callable[[int], None
 def _is_bare_file(head: bytes) -> bool:
     """Some clients declare a form and send a file. A form of text may look like a table."""
     starts_a_part = re.search(rb"(?im)^--.+\r?\ncontent-", head[:512])
-    return not starts_a_part and bool(reader_for(head) or is_json(head))
+    return not starts_a_part and is_readable(head)
 
 
 def _unwrapped(part: Part, reserve: Callable[[int], None]) -> Part:

@@ -42,6 +42,11 @@ def is_json(data: bytes) -> bool:
     return document.is_json(data) and not reader_for(data)
 
 
+def is_readable(data: bytes) -> bool:
+    """Whether it is JSON or in a format that is read. Ruling out a table is the slower test."""
+    return document.is_json(data) or reader_for(data) is not None
+
+
 def parsing_memory(files: Iterable[bytes]) -> int:
     """How many bytes `read_inputs` may take for these files."""
     return JSON_BYTES_PER_BYTE * sum(len(file) for file in files if is_json(file))
