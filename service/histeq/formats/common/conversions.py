@@ -10,6 +10,7 @@ import numpy as np
 from histeq.core.arrays import Array, blocks, blockwise, rounded
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
+from histeq.core.loops import look_up
 from histeq.core.scale import full_scale
 from histeq.formats.common.color_spaces import with_exif_color_space
 
@@ -80,8 +81,7 @@ def following_exif(image: Image, data: bytes | None) -> Image:
 def rescaled(samples: Array, highest: int, dtype: type[np.unsignedinteger]) -> Array:
     """0..highest spread over the whole range of `dtype`."""
     table = full_scale(dtype).from_ratios(np.arange(highest + 1), highest)
-    flat = blockwise(lambda block: table.take(block, mode="clip"), dtype, samples.reshape(-1))
-    return flat.reshape(samples.shape)
+    return look_up(table, samples.reshape(-1)).reshape(samples.shape)
 
 
 def from_bits(pixels: Array, bits: int) -> Array:
@@ -98,7 +98,7 @@ def fill_alpha(pixels: Array, bits: int) -> None:
 
 
 def _full(pixels: Array) -> float:
-    return 1.0 if pixels.dtype.kind == "f" else float(np.iinfo(pixels.dtype).max)
+    return float(full_scale(pixels.dtype).top)
 
 
 def straight_alpha(pixels: Array) -> Array:

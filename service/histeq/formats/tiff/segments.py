@@ -11,7 +11,7 @@ import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, PHOTOMETRIC, TiffPage
 
-from histeq.core.arrays import Array
+from histeq.core.arrays import Array, blocks
 from histeq.formats.common import conversions, pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.embedded import check_embedded
@@ -94,10 +94,9 @@ def decode(page: TiffPage, data: bytes, out: Array, plane: int = 0) -> None:
 
 
 def _copy(stored: Array, target: Array) -> None:
-    rows = max((1 << 20) // max(stored[:, :, :1].nbytes, 1), 1)
-    for top in range(0, stored.shape[2], rows):
+    for rows in blocks(stored.shape[2], (1 << 20) // max(stored[:, :, :1].nbytes, 1)):
         for band, into in zip(stored, target, strict=True):
-            into[:, top : top + rows] = band[:, top : top + rows]
+            into[:, rows] = band[:, rows]
 
 
 def _decoder(page: TiffPage) -> Callable[[memoryview, int, tuple[int, ...]], Array]:
