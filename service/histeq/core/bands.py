@@ -41,7 +41,7 @@ def choose_bands(image: Image, bands: Bands | None) -> Image:
         has = "only band 1" if image.channels == 1 else f"the bands 1 to {image.channels}"
         detail = f"bands={bands} asks for band {max(bands)}, and the image has {has}"
         raise RefusalError("invalid_option", detail)
-    numbers = list(image.band_numbers or range(1, image.band_count + 1))
+    numbers = list(image.numbers_in_file)
     numbers += [number for number in range(1, image.channels + 1) if number not in numbers]
     alpha = image.has_alpha and numbers[-1] not in bands
     layout = Layout.BANDS_AND_ALPHA if alpha else Layout.BANDS

@@ -90,6 +90,16 @@ class Image:
         return self.channels - self.has_alpha
 
     @property
+    def numbers_in_file(self) -> tuple[int, ...]:
+        """`band_numbers`, also where that is empty."""
+        return self.band_numbers or tuple(range(1, self.band_count + 1))
+
+    @property
+    def shown_bands(self) -> slice:
+        """Those of a picture in gray or RGB: the first three, or the first of two."""
+        return slice(0, 3 if self.band_count >= 3 else 1)
+
+    @property
     def is_rgb(self) -> bool:
         return self.layout is Layout.COLOR and self.band_count == 3
 

@@ -12,7 +12,7 @@ from histeq.core.image import Image
 from histeq.core.scale import full_scale
 from histeq.figure.axes import written
 from histeq.figure.canvas import PAPER, Box, Canvas, text_width
-from histeq.figure.windows import Window, shown_bands
+from histeq.figure.windows import Window
 
 OUTLINE = (255, 200, 0)
 WHITE = np.uint8(255)
@@ -44,7 +44,7 @@ def draw_thumbnail(
     def resized(shades: Array) -> PIL.Image.Image:
         return PIL.Image.fromarray(shades.reshape(shape)).resize(size, smoothing)
 
-    values, data = small.bands[:, shown_bands(image)].T, _data(small, nodata)
+    values, data = small.bands[:, image.shown_bands].T, _data(small, nodata)
     channels = [
         resized(_shades(band, window) * has_data)
         for band, window, has_data in zip(values, windows, data, strict=True)
@@ -83,7 +83,7 @@ def _thinned(image: Image, stride: int) -> Image:
 def _data(image: Image, nodata: float | str | None) -> Mask:
     """(bands on show, pixels): False at the holes."""
     holes, everything = Holes(image, nodata), np.ones(len(image.bands), bool)
-    masks = map(holes.data, each_band(shown_bands(image)))
+    masks = map(holes.data, each_band(image.shown_bands))
     return np.stack([everything if mask is None else mask for mask in masks])
 
 

@@ -1,4 +1,4 @@
-"""Which bands a picture shows, and which of their values are drawn as black and as white."""
+"""Which of a picture's values are drawn as black and as white."""
 
 from typing import TypeAlias
 
@@ -9,17 +9,12 @@ from histeq.figure.axes import written
 Window: TypeAlias = tuple[float, float]
 
 
-def shown_bands(image: Image) -> slice:
-    """The first three, or the first of two, as in a format that has no room for more."""
-    return slice(0, 3 if image.band_count >= 3 else 1)
-
-
 def windows_of(image: Image, *sides: list[Summary]) -> list[Window]:
     """One for each band on show, that suits the planes of all `sides`.
 
     Red, green and blue share theirs, so that the colours stay. Other bands each have their own.
     """
-    count = shown_bands(image).stop
+    count = image.shown_bands.stop
     if image.is_rgb or len(sides[0]) == 1:
         return [_window([plane for side in sides for plane in side])] * count
     return [_window([side[band] for side in sides]) for band in range(count)]
@@ -29,7 +24,7 @@ def describe(image: Image, windows: list[Window], planes: list[Summary]) -> str:
     """What a reader could not guess about the picture."""
     remarks = []
     if image.band_count > 1 and not image.is_rgb:
-        numbers = (image.band_numbers or (1, 2, 3))[shown_bands(image)]
+        numbers = image.numbers_in_file[image.shown_bands]
         listed = ", ".join(map(str, numbers))
         remarks.append(f"bands {listed} as RGB" if len(numbers) == 3 else f"band {listed}")
     if len(set(windows)) > 1:

@@ -13,6 +13,6 @@ class Channels(ColorMode):
         if image.layout is Layout.COLOR:
             names = ["red", "green", "blue"] if image.is_rgb else ["gray"]
         else:
-            names = [f"band{n}" for n in image.band_numbers or range(1, image.band_count + 1)]
+            names = [f"band{n}" for n in image.numbers_in_file]
         bands = [slice(index, index + 1) for index in range(len(names))]
         return list(map(BandGroup, names, bands, bands))

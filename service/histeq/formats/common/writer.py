@@ -125,7 +125,7 @@ class Writer:
 
     def _gray_or_rgb(self, image: Image) -> tuple[Image, list[ResultWarning]]:
         """The first three bands, or the first of two, with any alpha."""
-        count, kept = image.band_count, 3 if image.band_count >= 3 else 1
+        count, kept = image.band_count, image.shown_bands.stop
         if count == kept:
             return replace(image, layout=Layout.COLOR), []
         pixels = image.pixels.take([*range(kept), *range(count, image.channels)], axis=-1)

@@ -37,7 +37,7 @@ class TiffExtras(Extras):
     """The look-up table through which ImageJ shows a gray image."""
 
     def has_same_bands(self, result: Image) -> bool:
-        numbers = result.band_numbers or tuple(range(1, result.band_count + 1))
+        numbers = result.numbers_in_file
         return numbers == self.bands and len(numbers) == result.band_count
 
     def sources(self, result: Image) -> list[int | None]:
