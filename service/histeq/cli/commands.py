@@ -15,12 +15,12 @@ from histeq.cli.flags import STANDARD, Request, UsageError
 from histeq.cli.printing import as_list, print_parts
 from histeq.cli.saving import Saver, is_stream
 from histeq.cli.sources import Source, find_sources
-from histeq.cli.targets import FORMATS, Targets, choose_targets
+from histeq.cli.targets import Targets, choose_targets
 from histeq.core.errors import RefusalError
 from histeq.core.options.options import check_inputs
 from histeq.core.saved import SavedHistograms
 from histeq.formats.matrix import json_rows
-from histeq.formats.registry import WRITERS
+from histeq.formats.registry import FORMAT_OF_EXTENSION, WRITERS
 from histeq.jobs import tasks
 from histeq.jobs.encoding import choose_writer
 from histeq.jobs.inputs import Entry
@@ -88,9 +88,9 @@ def _format_named_by(targets: Targets, command: Command, request: Request) -> li
     if not targets.file or targets.file == STANDARD or is_stream(Path(targets.file)):
         return []
     extension = Path(targets.file).suffix[1:].lower()
-    known = [command.extension] if command.extension else list(FORMATS)
+    known = [command.extension] if command.extension else list(FORMAT_OF_EXTENSION)
     if extension in known:
-        return [] if command.extension else [("format", FORMATS[extension])]
+        return [] if command.extension else [("format", FORMAT_OF_EXTENSION[extension])]
     if not command.extension and not extension and "format" in dict(request.options):
         return []
     endings = " ".join(f".{each}" for each in known)

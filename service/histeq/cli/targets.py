@@ -9,10 +9,7 @@ from pathlib import Path
 from histeq.cli.flags import STANDARD, UsageError
 from histeq.cli.saving import is_stream
 from histeq.cli.sources import Source, stem_of
-from histeq.formats.registry import WRITERS
-
-FORMATS = {extension: name for name, each in WRITERS.items() for extension in each.extensions}
-"""By the extensions that choose them."""
+from histeq.formats.registry import FORMAT_OF_EXTENSION
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Targets:
         if self.file:
             return Path(self.file)
         own = Path(source.path).suffix
-        same = FORMATS.get(own[1:].lower()) == FORMATS[extension]
+        same = FORMAT_OF_EXTENSION.get(own[1:].lower()) == FORMAT_OF_EXTENSION[extension]
         return Path(self._stem(source) + (own if same else f".{extension}"))
 
     def _stem(self, source: Source) -> str:
@@ -62,7 +59,7 @@ def choose_targets(output: str | None, inputs: list[str], suffix: str, *, severa
     if output and not (output.endswith(("/", os.sep)) or os.path.isdir(output)):  # noqa: PTH112
         if not several:
             return Targets(suffix, file=output)
-        if Path(output).suffix[1:].lower() in FORMATS:
+        if Path(output).suffix[1:].lower() in FORMAT_OF_EXTENSION:
             raise UsageError(f"several files cannot share {output}; give -o a folder")
     if STANDARD in inputs:
         raise UsageError("standard input has no name for its result; send it alone, to a file or -")

@@ -42,3 +42,7 @@ WRITERS = {
         table.WRITER,
     )
 }
+
+FORMAT_OF_EXTENSION = {
+    extension: name for name, writer in WRITERS.items() for extension in writer.extensions
+}

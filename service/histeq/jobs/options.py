@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option
 from histeq.core.options.options import Options
-from histeq.formats.registry import WRITERS
+from histeq.formats.registry import FORMAT_OF_EXTENSION, WRITERS
 
 MEASURING = ("color", "bands", "levels", "region", "nodata", "frame", "bins")
 """The options that matter where nothing is changed."""
 
 _FORMATS = parsers.choice(
     {name: name.upper() for name in WRITERS} | {"webp": "WebP", "matrix": "JSON matrix"},
-    {extension: name for name, each in WRITERS.items() for extension in each.extensions},
+    FORMAT_OF_EXTENSION,
 )
 
 
