@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 import orjson
 
-from histeq.core.errors import RefusalError
 from histeq.core.saved import SavedHistograms
 from histeq.formats.common.limits import Limits
-from histeq.formats.matrix.document import CONTAINER
+from histeq.formats.matrix.document import CONTAINER, broken
 from histeq.formats.matrix.json_rows import skip_space
 
 _LIST = re.compile(r"\s*\[\s*(?=\{)")
@@ -26,8 +25,7 @@ def read(text: str, limits: Limits) -> SavedHistograms:
     try:
         return SavedHistograms.read(_objects(text, limits))
     except json.JSONDecodeError as error:
-        cause = f"{error.msg} at line {error.lineno}, column {error.colno}"
-        raise RefusalError("invalid_json", f"the JSON is broken: {cause}") from None
+        raise broken(error) from None
 
 
 def _objects(text: str, limits: Limits) -> Iterator[object]:

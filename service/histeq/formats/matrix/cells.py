@@ -42,10 +42,10 @@ def as_text(data: bytes) -> bytes:
     return data.removesuffix(b"\x1a")  # DOS ends a file so.
 
 
-def pieces(text: bytes, start: int, end: int, row_end: bytes = b"\n") -> Iterator[bytes]:
+def pieces(text: bytes, start: int, end: int) -> Iterator[bytes]:
     """Whole rows, few enough that Python objects never exist for the whole table."""
     while start < end:
-        if (stop := text.find(row_end, start + PIECE, end)) < 0:
+        if (stop := text.find(b"\n", start + PIECE, end)) < 0:
             stop = end
         yield text[start:stop]
         start = stop + 1

@@ -55,11 +55,16 @@ def members(data: bytes, limits: Limits) -> list[tuple[str, Any]]:
             _expect_end(text, end)
             return [("pixels", numbers)]
         return list(_object(text, start, limits))
-    except UnicodeDecodeError as error:
+    except (UnicodeDecodeError, json.JSONDecodeError) as error:
+        raise broken(error) from None
+
+
+def broken(error: UnicodeDecodeError | json.JSONDecodeError) -> RefusalError:
+    if isinstance(error, UnicodeDecodeError):
         cause = f"it is not UTF-8 or UTF-16 at byte {error.start}"
-    except json.JSONDecodeError as error:
+    else:
         cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
-    raise RefusalError("invalid_json", f"the JSON is broken: {cause}")
+    return RefusalError("invalid_json", f"the JSON is broken: {cause}")
 
 
 def _object(text: str, at: int, limits: Limits) -> Iterator[tuple[str, Any]]:
