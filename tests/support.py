@@ -32,6 +32,14 @@ def program(*names):
     return stop(f"{names[0]} is not on the PATH")
 
 
+def java_with_imagej():
+    """The command that runs a Java source file which uses ImageJ."""
+    java, jar = program("javac") and program("java"), "/usr/share/java/ij.jar"
+    if not Path(jar).exists():
+        program("ImageJ from libij-java")
+    return [java, "-Djava.awt.headless=true", "-cp", jar]
+
+
 def noise(shape, dtype=np.uint8, seed=0):
     return np.random.default_rng(seed).integers(0, np.iinfo(dtype).max, shape, dtype, endpoint=True)
 

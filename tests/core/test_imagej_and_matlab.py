@@ -7,9 +7,7 @@ import tifffile
 from skimage import data
 
 from histeq import equalize
-from tests.support import distance, half_up, noise, program
-
-IMAGEJ = "/usr/share/java/ij.jar"
+from tests.support import distance, half_up, java_with_imagej, noise
 
 
 def seeded_images(rng):
@@ -22,16 +20,12 @@ def seeded_images(rng):
 
 
 def test_equals_imagej(rng, tmp_path):
-    java = program("javac") and program("java")
-    if not Path(IMAGEJ).exists():
-        program("ImageJ from libij-java")
+    java = java_with_imagej()
     images = {tmp_path / f"{index}.tif": image for index, image in enumerate(seeded_images(rng))}
     for path, image in images.items():
         tifffile.imwrite(path, image, metadata=None)
     source = Path(__file__).with_name("Equalize.java")
-    subprocess.run(
-        [java, "-Djava.awt.headless=true", "-cp", IMAGEJ, source, *images], check=True, timeout=120
-    )
+    subprocess.run([*java, source, *images], check=True, timeout=120)
     for path, image in images.items():
         assert np.array_equal(
             equalize(image, formula="imagej"), tifffile.imread(path).reshape(image.shape)

@@ -2,13 +2,23 @@
 
 import io
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
 import tifffile
 
-from tests.support import IMAGE, codes, file_of, load, loaded, noise, ok, plain_table, program, tiff
+from tests.support import (
+    IMAGE,
+    codes,
+    file_of,
+    java_with_imagej,
+    load,
+    loaded,
+    noise,
+    ok,
+    plain_table,
+    tiff,
+)
 
 SIZES = {"T": 2, "Z": 4, "C": 3, "Y": 6, "X": 7, "S": 3}
 CYAN, MAGENTA, YELLOW = (np.outer(on, np.arange(256)).astype("u1") for on in 1 - np.eye(3))
@@ -208,16 +218,14 @@ public class Open {
 
 
 def test_imagej_itself_opens_a_result_as_it_opened_the_input(post, tmp_path):
-    java, jar = program("java"), Path("/usr/share/java/ij.jar")
-    if not jar.exists():
-        pytest.skip("ImageJ is not installed (libij-java)")
+    java = java_with_imagej()
     files = [hyperstack(volume("TZCYX", np.uint16), "TZCYX"), tiff(volume("YX", np.uint16))]
     files += [ok(post(file, IMAGE, strength=0)) for file in files]
     paths = [tmp_path / f"{number}.tif" for number in range(len(files))]
     for path, file in zip(paths, files, strict=True):
         path.write_bytes(file)
     (tmp_path / "Open.java").write_text(OPEN_IN_IMAGEJ)
-    command = [java, "-Djava.awt.headless=true", "-cp", jar, tmp_path / "Open.java", *paths]
+    command = [*java, tmp_path / "Open.java", *paths]
     lines = subprocess.run(command, capture_output=True, check=True, timeout=60).stdout.splitlines()
     assert lines[0].startswith(b"[7, 6, 3, 4, 2]0.32")
     assert lines[2:] == lines[:2]
