@@ -28,7 +28,7 @@ PROBLEMS = {
     413: (
         "Content Too Large",
         "body_too_large matrix_too_large too_many_pixels too_many_frames side_too_long "
-        "too_many_parts too_much_memory",
+        "too_many_parts too_much_memory too_much_work",
     ),
     415: ("Unsupported Media Type", "unsupported_format unsupported_encoding"),
     422: (
