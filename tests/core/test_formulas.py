@@ -10,7 +10,7 @@ from PIL import Image, ImageOps
 from histeq import equalize
 from histeq.core import library, loops
 from histeq.core.domain import Levels
-from histeq.core.histogram import Histogram
+from histeq.core.histogram.exact import Histogram
 from histeq.core.methods.formulas import FORMULAS, opencv
 from histeq.core.scale import full_scale
 from tests.support import half_up, noise, plain_luminance, plain_table

@@ -9,7 +9,7 @@ from histeq.core import image as image_model
 from histeq.core.colors.channels import Channels
 from histeq.core.methods.threshold import otsu, peaks
 from histeq.core.options.options import Options
-from histeq.core.samples import prepare
+from histeq.core.pixels.samples import prepare
 from tests.support import distance, noise, ok
 
 

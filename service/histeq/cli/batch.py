@@ -13,7 +13,7 @@ from histeq.cli.pool import Memory, in_order
 from histeq.cli.saving import SavingError
 from histeq.cli.sources import Source
 from histeq.core.errors import RefusalError
-from histeq.core.saved import SavedHistograms
+from histeq.core.histogram.saved import SavedHistograms
 from histeq.formats import reading
 from histeq.jobs.inputs import Content, Entry, Inputs, parsing_memory, read_inputs
 from histeq.jobs.job import Job, inspect

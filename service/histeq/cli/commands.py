@@ -17,8 +17,8 @@ from histeq.cli.saving import Saver, is_stream
 from histeq.cli.sources import Source, find_sources
 from histeq.cli.targets import Targets, choose_targets
 from histeq.core.errors import RefusalError
+from histeq.core.histogram.saved import SavedHistograms
 from histeq.core.options.options import check_inputs
-from histeq.core.saved import SavedHistograms
 from histeq.formats.matrix import json_rows
 from histeq.formats.registry import FORMAT_OF_EXTENSION, WRITERS
 from histeq.jobs import tasks

@@ -12,9 +12,9 @@ from histeq.core import pipeline
 from histeq.core.arrays import Array
 from histeq.core.domain import in_smallest_type
 from histeq.core.errors import RefusalError, concerning
+from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import MOST_BANDS, Image, Layout
 from histeq.core.options.options import Options
-from histeq.core.saved import ImageOrHistograms, SavedHistograms
 
 Histogram: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any]]
 

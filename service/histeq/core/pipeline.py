@@ -5,29 +5,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from histeq.core.apply.applier import PlaneReport, PlaneRun, Written
+from histeq.core.apply.finish import alpha_as
+from histeq.core.apply.marking import Marking
 from histeq.core.arrays import Array
-from histeq.core.bands import choose_bands
-from histeq.core.basis import fitted
-from histeq.core.binned import Cdf
 from histeq.core.colors.linked import Linked
 from histeq.core.colors.mode import RGB, LuminanceMode, RelightingMode
 from histeq.core.domain import is_unsigned
 from histeq.core.errors import ResultWarning, concerning
-from histeq.core.finishing import alpha_as
-from histeq.core.histogram import Histogram
-from histeq.core.holes import each_band
+from histeq.core.histogram.binned_cdf import Cdf
+from histeq.core.histogram.exact import Histogram
+from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
+from histeq.core.histogram.summary import Summary, summarize
 from histeq.core.image import Image
 from histeq.core.loops import look_up_rgb
-from histeq.core.marking import Marking
 from histeq.core.methods.method import TransferMethod
 from histeq.core.methods.threshold import THRESHOLDS
 from histeq.core.options.options import Options, check_inputs
-from histeq.core.plane_run import PlaneReport, PlaneRun, Written
-from histeq.core.planning import Plan, color_for, histograms_of
-from histeq.core.samples import Samples, prepare
-from histeq.core.saved import ImageOrHistograms, SavedHistograms
-from histeq.core.selection import Selection
-from histeq.core.summary import Summary, summarize
+from histeq.core.pixels.bands import choose_bands
+from histeq.core.pixels.nodata import each_band
+from histeq.core.pixels.samples import Samples, prepare
+from histeq.core.pixels.selection import Selection
+from histeq.core.plan.basis import fitted
+from histeq.core.plan.deciding import Plan, color_for, histograms_of
 
 
 @dataclass(frozen=True)

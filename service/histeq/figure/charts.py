@@ -7,7 +7,7 @@ import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.domain import Levels
-from histeq.core.summary import Summary
+from histeq.core.histogram.summary import Summary
 from histeq.figure.axes import FEW_LEVELS, Axis, draw_axes
 from histeq.figure.canvas import INK, PAPER, Box, Canvas, Color, text_width
 

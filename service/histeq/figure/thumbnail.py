@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import PIL.Image
 
+from histeq.core.apply.finish import opacity
 from histeq.core.arrays import Array, Mask, blockwise, fraction
-from histeq.core.finishing import opacity
-from histeq.core.holes import Holes, each_band
 from histeq.core.image import Image
+from histeq.core.pixels.nodata import Holes, each_band
 from histeq.core.scale import full_scale
 from histeq.figure.axes import written
 from histeq.figure.canvas import PAPER, Box, Canvas, text_width

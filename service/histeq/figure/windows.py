@@ -2,8 +2,8 @@
 
 from typing import TypeAlias
 
+from histeq.core.histogram.summary import Summary
 from histeq.core.image import Image
-from histeq.core.summary import Summary
 from histeq.figure.axes import written
 
 Window: TypeAlias = tuple[float, float]

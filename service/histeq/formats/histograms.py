@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import orjson
 
-from histeq.core.saved import SavedHistograms
+from histeq.core.histogram.saved import SavedHistograms
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix.document import CONTAINER, broken
 from histeq.formats.matrix.json_rows import skip_space

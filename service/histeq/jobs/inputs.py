@@ -8,7 +8,7 @@ import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError, concerning
-from histeq.core.saved import SavedHistograms
+from histeq.core.histogram.saved import SavedHistograms
 from histeq.formats import histograms
 from histeq.formats.common.limits import JSON_BYTES_PER_BYTE, Limits
 from histeq.formats.matrix import document

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from histeq.core.errors import concerning
+from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import Image
-from histeq.core.saved import ImageOrHistograms, SavedHistograms
 from histeq.formats import reading
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits

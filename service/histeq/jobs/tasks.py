@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from histeq.core import pipeline
-from histeq.core.bands import choose_bands
 from histeq.core.errors import RefusalError, ResultWarning
+from histeq.core.histogram.saved import SavedHistograms
 from histeq.core.image import Image
 from histeq.core.pipeline import Result
-from histeq.core.saved import SavedHistograms
+from histeq.core.pixels.bands import choose_bands
 from histeq.figure.layout import MOST_BINS, draw_figure
 from histeq.formats.common.header import single_frame
 from histeq.formats.common.writer import Writer

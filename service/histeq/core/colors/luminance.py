@@ -1,9 +1,9 @@
 """A new Y in YCbCr, with Cb and Cr kept."""
 
 from histeq.core import loops
+from histeq.core.apply.finish import Finish
 from histeq.core.arrays import Array
 from histeq.core.colors.mode import RelightingMode
-from histeq.core.finishing import Finish
 
 
 class Luminance(RelightingMode):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from histeq.core import loops
+from histeq.core.apply.finish import Finish
 from histeq.core.arrays import Array
-from histeq.core.finishing import Finish
 from histeq.core.image import Image
 
 RGB = slice(0, 3)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from histeq.core import loops
+from histeq.core.apply.finish import Finish
 from histeq.core.arrays import Array, blockwise, fraction
 from histeq.core.colors.mode import RelightingMode
 from histeq.core.domain import Levels
-from histeq.core.finishing import Finish
 
 # Up to this many levels above black, colour is mostly noise.
 DARK_LEVELS = 8

@@ -8,12 +8,12 @@ import numpy as np
 from histeq.core.arrays import Array, Mask, blockwise, fraction
 from histeq.core.domain import Levels
 from histeq.core.errors import RefusalError, ResultWarning
+from histeq.core.histogram.ranges import own_range
 from histeq.core.loops import blend_tiles, count, look_up
 from histeq.core.methods.method import LocalMethod
-from histeq.core.narrow import own_range
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option
-from histeq.core.plane import Plane
+from histeq.core.pixels.plane import Plane
 from histeq.core.scale import Scale, full_scale
 
 BINS = 256

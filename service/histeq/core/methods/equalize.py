@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from histeq.core.errors import RefusalError
-from histeq.core.histogram import Histogram
+from histeq.core.histogram.exact import Histogram
 from histeq.core.methods.formulas import FORMULAS, MATLAB, MATLAB_STEPS, Formula, matlab
 from histeq.core.methods.method import Transfer, TransferMethod
 from histeq.core.options import parsers

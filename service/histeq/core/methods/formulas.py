@@ -14,9 +14,9 @@ import numpy as np
 from histeq.core.arrays import Array, blockwise, fraction
 from histeq.core.domain import Levels
 from histeq.core.errors import RefusalError
-from histeq.core.histogram import Histogram
+from histeq.core.histogram.exact import Histogram
+from histeq.core.histogram.ranges import own_range
 from histeq.core.methods.method import Lut, Transfer
-from histeq.core.narrow import own_range
 from histeq.core.scale import TOP_16, Scale, full_scale
 
 MATLAB_STEPS = 64

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from histeq.core.arrays import rounded
-from histeq.core.histogram import Histogram
+from histeq.core.histogram.exact import Histogram
 from histeq.core.methods.method import Lut, TransferMethod
 from histeq.core.scale import Scale
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from histeq.core.arrays import Array, rounded
 from histeq.core.errors import ResultWarning
-from histeq.core.histogram import Histogram
+from histeq.core.histogram.exact import Histogram
 from histeq.core.options.declaration import as_sent, options_of
-from histeq.core.plane import Plane
+from histeq.core.pixels.plane import Plane
 from histeq.core.scale import Scale
 
 Transfer: TypeAlias = Callable[[Array], Array]

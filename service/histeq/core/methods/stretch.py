@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from histeq.core.arrays import Array, fraction
 from histeq.core.domain import Levels
-from histeq.core.histogram import Histogram
+from histeq.core.histogram.exact import Histogram
 from histeq.core.methods.method import Transfer, TransferMethod
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Self
 
-from histeq.core.bands import BANDS, Bands
 from histeq.core.colors import COLOR_MODES
 from histeq.core.colors.mode import ColorMode
 from histeq.core.errors import RefusalError, quoted
-from histeq.core.holes import NODATA
 from histeq.core.methods import DEFAULT_METHOD, METHODS
 from histeq.core.methods.match import Match
 from histeq.core.methods.method import Method, TransferMethod
 from histeq.core.options import parsers
 from histeq.core.options.declaration import Option, as_sent, option, options_of
-from histeq.core.selection import Region
+from histeq.core.pixels.bands import BANDS, Bands
+from histeq.core.pixels.nodata import NODATA
+from histeq.core.pixels.selection import Region
 
 
 @dataclass(frozen=True)

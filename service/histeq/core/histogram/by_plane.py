@@ -8,8 +8,8 @@ import numpy as np
 from histeq.core.caching import cached_property
 from histeq.core.colors.mode import RGB, ColorMode, LuminanceMode
 from histeq.core.domain import Domain
-from histeq.core.histogram import Histogram
-from histeq.core.samples import Samples
+from histeq.core.histogram.exact import Histogram
+from histeq.core.pixels.samples import Samples
 
 ANY_PLANE = ""
 """The name of the one plane of bare counts."""

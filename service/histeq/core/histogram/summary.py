@@ -8,7 +8,7 @@ import numpy as np
 
 from histeq.core.arrays import Array, blocks, fraction
 from histeq.core.domain import Domain, Levels
-from histeq.core.histogram import Histogram
+from histeq.core.histogram.exact import Histogram
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from histeq.core.arrays import Array, Mask
 from histeq.core.image import Image, Layout
 from histeq.core.options import parsers
-from histeq.core.selection import finite, intersect, other_than, unless_all
+from histeq.core.pixels.selection import finite, intersect, other_than, unless_all
 
 NONE: Final = "none"
 

@@ -8,9 +8,9 @@ import numpy as np
 from histeq.core.arrays import BLOCK, Array, blocks
 from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, Levels
-from histeq.core.histogram import Histogram, RankedHistogram
+from histeq.core.histogram.exact import Histogram, RankedHistogram
 from histeq.core.loops import count, look_up
-from histeq.core.selection import Selection
+from histeq.core.pixels.selection import Selection
 
 
 @dataclass(frozen=True)

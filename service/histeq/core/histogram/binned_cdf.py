@@ -7,7 +7,7 @@ import numpy as np
 
 from histeq.core.arrays import Array
 from histeq.core.domain import Domain
-from histeq.core.histogram import Histogram
+from histeq.core.histogram.exact import Histogram
 from histeq.core.scale import TOP_16
 
 # A sum keeps at most this many knots, so that its size does not grow with the number of images.

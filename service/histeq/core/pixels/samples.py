@@ -10,14 +10,14 @@ from histeq.core.colors.channels import Channels
 from histeq.core.colors.mode import BandGroup, ColorMode, LuminanceMode
 from histeq.core.domain import Domain, domain_of, holds, is_unsigned
 from histeq.core.errors import RefusalError, ResultWarning, plural
-from histeq.core.histogram import Histogram
-from histeq.core.holes import NONE, Holes, each_band
+from histeq.core.histogram.exact import Histogram
 from histeq.core.image import Image
 from histeq.core.loops import count_rgb
 from histeq.core.options.options import Options
-from histeq.core.plane import Plane
+from histeq.core.pixels.nodata import NONE, Holes, each_band
+from histeq.core.pixels.plane import Plane
+from histeq.core.pixels.selection import Selection, intersect, marked, visible
 from histeq.core.scale import full_scale
-from histeq.core.selection import Selection, intersect, marked, visible
 
 
 @dataclass(frozen=True)

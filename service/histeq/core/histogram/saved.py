@@ -10,12 +10,12 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from histeq.core.arrays import Array
-from histeq.core.binned import Cdf
 from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, domain_of
 from histeq.core.errors import RefusalError, concerning, quoted
-from histeq.core.histogram import Histogram
-from histeq.core.histograms import ANY_PLANE, Histograms
+from histeq.core.histogram.binned_cdf import Cdf
+from histeq.core.histogram.by_plane import ANY_PLANE, Histograms
+from histeq.core.histogram.exact import Histogram
 from histeq.core.image import MOST_BANDS, Image
 from histeq.core.scale import TOP_16
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from histeq.core.apply.finish import Finish, OwnUnitsFinish
 from histeq.core.arrays import Array, fraction
 from histeq.core.caching import cached_property
 from histeq.core.domain import Levels, holds
 from histeq.core.errors import RefusalError
-from histeq.core.finishing import Finish, OwnUnitsFinish
-from histeq.core.histogram import Histogram
-from histeq.core.histograms import ANY_PLANE, Histograms
-from histeq.core.narrow import is_narrow, own_range
+from histeq.core.histogram.by_plane import ANY_PLANE, Histograms
+from histeq.core.histogram.exact import Histogram
+from histeq.core.histogram.ranges import is_narrow, own_range
 from histeq.core.scale import Scale
 
 

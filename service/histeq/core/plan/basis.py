@@ -6,8 +6,8 @@ import numpy as np
 
 from histeq.core.domain import Domain, Levels
 from histeq.core.errors import RefusalError
-from histeq.core.histogram import Histogram
-from histeq.core.histograms import ANY_PLANE, Histograms
+from histeq.core.histogram.by_plane import ANY_PLANE, Histograms
+from histeq.core.histogram.exact import Histogram
 
 
 def fitted(basis: Histograms, domain: Domain, planes: list[str]) -> Histograms:

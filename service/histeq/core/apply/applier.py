@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from histeq.core.apply.finish import Finish
+from histeq.core.apply.marking import Marking, move_off
 from histeq.core.arrays import Array, blockwise
 from histeq.core.colors.mode import BandGroup, ColorMode, RelightingMode
 from histeq.core.domain import Levels
 from histeq.core.errors import ResultWarning
-from histeq.core.finishing import Finish
-from histeq.core.histogram import Histogram
-from histeq.core.holes import each_band
-from histeq.core.marking import Marking, move_off
+from histeq.core.histogram.exact import Histogram
+from histeq.core.histogram.summary import Summary, summarize
 from histeq.core.methods.method import LocalMethod, Lut, Method, Transfer, TransferMethod
-from histeq.core.plane import Plane
-from histeq.core.samples import Samples, sources_of
-from histeq.core.selection import Selection
-from histeq.core.summary import Summary, summarize
+from histeq.core.pixels.nodata import each_band
+from histeq.core.pixels.plane import Plane
+from histeq.core.pixels.samples import Samples, sources_of
+from histeq.core.pixels.selection import Selection
 
 
 @dataclass(frozen=True)

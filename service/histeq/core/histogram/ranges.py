@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from histeq.core.histogram import Histogram
+from histeq.core.histogram.exact import Histogram
 
 
 def is_narrow(histogram: Histogram) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from histeq.core.apply.finish import Finish, OwnUnitsFinish, StretchingFinish
 from histeq.core.caching import cached_property
 from histeq.core.colors.channels import Channels
 from histeq.core.colors.gray import Gray
@@ -11,17 +12,16 @@ from histeq.core.colors.mode import RGB, BandGroup, ColorMode, LuminanceMode, Re
 from histeq.core.colors.proportional import Proportional
 from histeq.core.domain import Levels, holds, is_unsigned
 from histeq.core.errors import RefusalError, ResultWarning, concerning
-from histeq.core.finishing import Finish, OwnUnitsFinish, StretchingFinish
-from histeq.core.histogram import Histogram
-from histeq.core.histograms import Histograms
+from histeq.core.histogram.by_plane import Histograms
+from histeq.core.histogram.exact import Histogram
+from histeq.core.histogram.ranges import is_narrow, own_range
+from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import Image
 from histeq.core.methods.match import Match
 from histeq.core.methods.method import Method
-from histeq.core.narrow import is_narrow, own_range
 from histeq.core.options.options import Options
-from histeq.core.reference import Reference
-from histeq.core.samples import Samples, prepare
-from histeq.core.saved import ImageOrHistograms, SavedHistograms
+from histeq.core.pixels.samples import Samples, prepare
+from histeq.core.plan.reference import Reference
 from histeq.core.scale import Scale, full_scale
 
 

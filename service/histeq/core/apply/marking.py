@@ -7,14 +7,14 @@ from typing import Self
 import numpy as np
 
 from histeq.core import loops
+from histeq.core.apply.finish import Finish
 from histeq.core.arrays import Array, Mask
 from histeq.core.colors.mode import RGB, ColorMode, RelightingMode
 from histeq.core.errors import ResultWarning
-from histeq.core.finishing import Finish
 from histeq.core.options.declaration import as_sent
-from histeq.core.samples import Samples
+from histeq.core.pixels.samples import Samples
+from histeq.core.pixels.selection import Selection, other_than
 from histeq.core.scale import Scale
-from histeq.core.selection import Selection, other_than
 
 
 @dataclass(frozen=True)

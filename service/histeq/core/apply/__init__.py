@@ -1,0 +1,1 @@
+"""Apply: from the mapping of a plane to the pixels of the result."""

@@ -1,0 +1,1 @@
+"""Histograms: exact counts, the ranges taken from them, their summaries, and saved histograms."""
