@@ -7,19 +7,9 @@ from pathlib import Path
 import pytest
 
 from histeq.cli.saving import Saver, SavingError
+from tests.cli.files import make, totals, tree
 from tests.formats.samples import GRAY, GRAY16
 from tests.support import dicom, dicom_dataset, saved
-
-
-def tree(top="."):
-    files = (each for each in Path(top).rglob("*") if each.is_file())
-    return {each.relative_to(top).as_posix(): each.read_bytes() for each in files}
-
-
-def make(files):
-    for name, content in files.items():
-        Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_bytes(content)
 
 
 def test_folders_and_the_names_of_results(histeq):
@@ -30,23 +20,28 @@ def test_folders_and_the_names_of_results(histeq):
     names = ["p%s.JPEG", "g%s.png", "ct/IM1%s.png", "ct/1.2.3%s.png", "ct/1.2.4%s.png", "m%s.png"]
     before = tree("in")
     for _ in range(2):  # The second run takes none of the first's results.
-        assert histeq("equalize in in/g.gif --force") == (0, b"", "")
+        assert histeq("equalize in in/g.gif --force")[:2] == (0, b"")
         assert tree("in").keys() - before.keys() == {name % "-equalized" for name in names}
     for name in names:
         Path("in", name % "-equalized").unlink()
     for _ in range(2):
-        assert histeq("equalize in -o in/out --force") == (0, b"", "")
-        assert tree("in/out").keys() == {name % "" for name in names}
+        assert histeq("equalize in -o in/out --force") == (
+            0,
+            b"",
+            "histeq: in/p.jgw: skipped: not in a format that histeq reads\n" + totals(6, skipped=1),
+        )
+        assert tree("in/out").keys() == {".histeq-results", *(name % "" for name in names)}
 
 
 def test_a_bad_file_is_named_and_the_others_go_on(histeq):
     make({"cut.png": Path("a.png").read_bytes()[:99], "empty.png": b"", "none/x.txt": b"x"})
     done = histeq("equalize none cut.png a.png gone.png empty.png b.png -o out")
-    causes = dict(line.split(": ", 2)[1:] for line in done.errors.splitlines())
+    causes = dict(line.split(": ", 2)[1:] for line in done.errors.splitlines()[:-1])
     assert (done.status, sorted(tree("out"))) == (1, ["a.png", "b.png"])
     assert "damaged or truncated" in causes.pop("cut.png")
     assert causes == {
         "none": "the folder holds no image",
+        "none/x.txt": "skipped: JSON and text files are read only if named",
         "gone.png": "No such file or directory",
         "empty.png": "the file is empty",
     }
@@ -82,7 +77,7 @@ def test_another_file_is_overwritten_only_by_force(histeq):
     assert histeq("equalize a.png -o old.png") == (
         1,
         b"",
-        "histeq: a.png: old.png exists; --force overwrites it\n",
+        "histeq: a.png: old.png exists; --force overwrites it\n" + totals(0, failed=1),
     )
     assert tree()["old.png"] == b"old"
     assert histeq("equalize a.png -o old.png --force").status == 0
@@ -102,7 +97,9 @@ def test_nor_one_that_has_two_names(histeq):
     Path("out").mkdir()
     Path("out/b.png").symlink_to("a.png")
     done = histeq("equalize a.png b.png -o out --force --workers 1")
-    assert done.errors == "histeq: b.png: out/b.png is the result of another input\n"
+    assert done.errors == "histeq: b.png: out/b.png is the result of another input\n" + totals(
+        1, failed=1
+    )
     assert tree("out")["a.png"] == histeq("equalize a.png -o -").output
 
 
@@ -135,12 +132,14 @@ def test_a_pipe_is_written_to_and_not_replaced(histeq):
         ("plot a.png -o figure.jpg", ".png"),
         ("equalize a.png -o c.png --format jpeg", "format is given twice"),
         ("equalize a.png --strength 2", "at most 1"),
-        ("equalize a.png --clip-limit 3", "method=clahe"),
+        ("equalize a.png --clip-limit 3", "--clip-limit has no effect with --method global"),
         ("equalize a.png --method match", "reference"),
         ("equalize a.png --mask gone.png", "--mask gone.png: No such file"),
         ("equalize a.png --mask a.png --mask b.png", "twice"),
         ("equalize a.png --together --method clahe", "--together: "),
         ("equalize a.png --together --basis b.png", "--together makes"),
+        ("equalize a.png --skip-existing --force", "choose one"),
+        ("histogram a.png --skip-existing", "needs results in files"),
         ("equalize - --mask -", "only once"),
         ("equalize - a.png", "standard input has no name"),
         ("histogram a.png --method clahe", "unrecognized"),

@@ -42,7 +42,7 @@ def test_a_terminal_gets_progress_and_no_image(histeq):
     assert subprocess.run(command("equalize a.png b.png"), stderr=theirs).returncode == 0
     assert subprocess.run(command("equalize a.png -o -"), stdout=theirs, stderr=theirs).returncode
     shown = b""
-    while b"\n" not in shown:
+    while shown.count(b"\n") < 2:
         shown += os.read(ours, 1 << 16)
     os.close(ours)
     os.close(theirs)

@@ -8,6 +8,7 @@ import pytest
 
 from histeq.formats.registry import WRITERS
 from histeq.jobs.options import JobOptions
+from tests.cli.files import totals
 from tests.formats.samples import GRAY, RGB, SAMPLES
 from tests.support import IMAGE, noise, ok, pixels_of, plain_table, saved, tiff
 
@@ -30,7 +31,7 @@ def test_every_input_format(histeq, post):
 @pytest.mark.parametrize("extension", [e for each in WRITERS.values() for e in each.extensions])
 def test_the_extension_chooses_the_format(histeq, post, extension):
     name = f"result.{extension.upper()}"
-    assert histeq(f"equalize a.png -o {name} --method clahe --clip-limit 3") == (0, b"", "")
+    assert histeq(f"equalize a.png -o {name} --method clahe --clip-limit 3") == (0, b"", totals(1))
     options = {"format": extension, "method": "clahe", "clip_limit": 3}
     file, result = Path("a.png").read_bytes(), Path(name).read_bytes()
     if extension == "json":
@@ -99,8 +100,8 @@ def test_tiles_together_equal_the_whole(histeq, whole):
         Path(f"tiles/{index}.tif").write_bytes(tiff(tile))
     Path("all.json").write_bytes(histeq("histogram tiles --bins 65536").output)
     assert json.loads(Path("all.json").read_bytes())[3]["file"] == "tiles/3.tif"
-    for how in ("--together", "--basis all.json"):
-        assert histeq(f"equalize tiles -o out --force {how}") == (0, b"", "")
+    for how in ("--together", "--basis all.json", "--basis tiles"):
+        assert histeq(f"equalize tiles -o out --force {how}") == (0, b"", totals(8))
         tiles = [pixels_of(Path(f"out/{index}.tif").read_bytes()) for index in range(8)]
         assert np.array_equal(np.vstack(tiles), plain_table(whole, 256**whole.itemsize)[whole])
 
@@ -122,7 +123,9 @@ def test_together_with_a_blank_a_damaged_and_a_foreign_tile(histeq):
     Path("cut.png").write_bytes(Path("a.png").read_bytes()[:99])
     Path("rgb.png").write_bytes(saved(RGB))
     done = histeq("equalize blank.png a.png cut.png rgb.png b.png -o out --together --nodata 0")
-    failed = [line.split(": ")[1] for line in done.errors.splitlines() if "warning" not in line]
+    failed = [
+        line.split(": ")[1] for line in done.errors.splitlines()[:-1] if "warning" not in line
+    ]
     assert (done.status, failed) == (1, ["cut.png", "rgb.png"])
     assert not pixels_of(Path("out/blank.png").read_bytes()).any()
     assert histeq("equalize a.png b.png -o good --together --nodata 0").status == 0

@@ -12,6 +12,7 @@ from histeq.cli.flags import UsageError
 from histeq.cli.pool import Memory, in_order
 from histeq.cli.saving import SavingError
 from histeq.cli.sources import Source
+from histeq.cli.wording import for_command_line
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.saved import SavedHistograms
 from histeq.formats import reading
@@ -64,7 +65,9 @@ class Batch:
 
 
 def cause_of(error: BaseException) -> str:
-    if isinstance(error, RefusalError | SavingError | SettingError):
+    if isinstance(error, RefusalError):
+        return for_command_line(error.detail)
+    if isinstance(error, SavingError | SettingError):
         return str(error)
     if isinstance(error, OSError):
         return error.strerror or str(error)

@@ -4,6 +4,8 @@ import argparse
 import re
 from dataclasses import dataclass
 
+from histeq.cli.subcommands import Subcommand
+from histeq.cli.wording import flag_for, for_command_line
 from histeq.core.options.declaration import Option, as_sent
 from histeq.jobs.options import MEASURING, JobOptions
 
@@ -11,14 +13,8 @@ STANDARD = "-"
 """In place of a path: standard input or output."""
 COMPANIONS = {
     "mask": "an image of the same size; its non-zero pixels are the selection",
-    "reference": "for --method match: the image to match, or its histogram in JSON",
-    "basis": "an image, or histograms in JSON, to make the table from in place of each file's own",
-}
-_OUTPUT = {
-    "equalize": "a file, whose extension chooses the format, or a folder, or - "
-    "(default: NAME-equalized beside each file)",
-    "plot": "a .png file, a folder, or - (default: NAME-figure.png beside each file)",
-    "histogram": "a .json file, or a folder (default: standard output)",
+    "reference": "for --method match: an image, a folder of images, or a histogram in JSON",
+    "basis": "make the table from this image, folder of images, or histograms in JSON",
 }
 _NEGATIVE = re.compile(r"-(?:\.?\d|inf|nan)", re.IGNORECASE)
 
@@ -37,29 +33,16 @@ class Request:
     """The paths of mask, reference and basis."""
     together: bool
     force: bool
+    skip_existing: bool
+    verbose: bool
     workers: int | None
 
 
-def parse(command: str, parser: argparse.ArgumentParser, words: list[str]) -> Request:
-    measuring = command == "histogram"
+def parse(command: Subcommand, parser: argparse.ArgumentParser, words: list[str]) -> Request:
     parser.usage = "%(prog)s FILE [FILE ...] [-o OUTPUT] [options]"
-    parser.add_argument("inputs", nargs="*", metavar="FILE", help="a file, a folder, or -")
-    parser.add_argument("-o", "--output", help=_OUTPUT[command])
-    parser.add_argument(
-        "-f", "--force", action="store_true", help="overwrite other files, but never an input"
-    )
-    parser.add_argument(
-        "--workers", type=int, metavar="N", help="how many files at once (default: one a CPU)"
-    )
-    if not measuring:
-        parser.add_argument(
-            "--together", action="store_true", help="one mapping for all, from all their pixels"
-        )
-    roles = ["mask"] if measuring else list(COMPANIONS)
-    for role in roles:
-        parser.add_argument(f"--{role}", action="append", metavar="FILE", help=COMPANIONS[role])
+    _add_file_flags(parser, command)
     names = [name for name in JobOptions.declared() if _is_used(name, command)]
-    group = parser.add_argument_group("the options of the API")
+    group = parser.add_argument_group("image options, as in the HTTP API")
     for name in names:
         _add_option(group, JobOptions.declared()[name])
 
@@ -69,7 +52,7 @@ def parse(command: str, parser: argparse.ArgumentParser, words: list[str]) -> Re
         parser.error("name a file or a folder, or - for standard input")
     if given.workers is not None and given.workers < 1:
         parser.error("--workers must be at least 1")
-    companions = {role: paths for role in roles if (paths := getattr(given, role))}
+    companions = {role: paths for role in command.companions if (paths := getattr(given, role))}
     if repeated := [role for role, paths in companions.items() if len(paths) > 1]:
         parser.error(f"--{repeated[0]} is given twice; give it once")
     return Request(
@@ -77,30 +60,49 @@ def parse(command: str, parser: argparse.ArgumentParser, words: list[str]) -> Re
         given.output,
         [(name, value) for name in names for value in getattr(given, name) or ()],
         {role: path for role, [path] in companions.items()},
-        not measuring and given.together,
+        command.takes_together and given.together,
         given.force,
+        given.skip_existing,
+        given.verbose,
         given.workers,
     )
 
 
-def _is_used(name: str, command: str) -> bool:
-    if command == "histogram":
-        return name in MEASURING
-    return name not in (("format", "quality") if command == "plot" else ())
+def _add_file_flags(parser: argparse.ArgumentParser, command: Subcommand) -> None:
+    parser.add_argument("inputs", nargs="*", metavar="FILE", help="a file, a folder, or -")
+    parser.add_argument("-o", "--output", help=command.output_help)
+    parser.add_argument(
+        "-f", "--force", action="store_true", help="overwrite other files, but never an input"
+    )
+    parser.add_argument(
+        "--skip-existing", action="store_true", help="keep finished results, and do the rest"
+    )
+    parser.add_argument(
+        "-v", "--verbose", action="store_true", help="name every file that is skipped or warned of"
+    )
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="how many files at once (default: one a CPU)"
+    )
+    if command.takes_together:
+        parser.add_argument(
+            "--together", action="store_true", help="one table for all files, from all their pixels"
+        )
+    for role in command.companions:
+        parser.add_argument(f"--{role}", action="append", metavar="FILE", help=COMPANIONS[role])
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def _is_used(name: str, command: Subcommand) -> bool:
+    return name in MEASURING if command.only_measures else name not in command.omitted_options
 
 
 def _add_option(group: "argparse._ArgumentGroup", option: Option) -> None:
     """Its value stays text, and is read, and refused, as the API does it."""
-    text = option.description.replace("`", "")
+    text = for_command_line(option.description.replace("`", ""))
     if option.default is not None:
         text += f" (default: {as_sent(option.default)})"
     choices = option.parser.schema.get("enum")
     group.add_argument(
-        _flag(option.name),
+        flag_for(option.name),
         action="append",
         metavar="|".join(map(str, choices)) if choices else "VALUE",
         # A pipe on Windows may have a code page that lacks these signs. argparse expands %.
@@ -113,13 +115,13 @@ def _joined(words: list[str], names: list[str]) -> list[str]:
 
     The API's spelling, `--clip_limit`, becomes the flag's.
     """
-    flags, joined = {_flag(name) for name in names}, [""]
+    flags, joined = {flag_for(name) for name in names}, [""]
     for word in words:
         name, equals, value = word.partition("=")
         if joined[-1] in flags and _NEGATIVE.match(word):
             joined[-1] += f"={word}"
-        elif name.startswith("--") and _flag(name[2:]) in flags:
-            joined.append(_flag(name[2:]) + equals + value)
+        elif name.startswith("--") and flag_for(name[2:]) in flags:
+            joined.append(flag_for(name[2:]) + equals + value)
         else:
             joined.append(word)
     return joined[1:]

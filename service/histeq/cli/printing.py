@@ -26,6 +26,6 @@ def print_parts(parts: Iterable[bytes], console: Console) -> None:
             if output.isatty() and not part.endswith(b"\n"):
                 output.write(b"\n")
     except BrokenPipeError:  # The reader has all that it wants, as `head` does.
-        console.failed = True
+        console.pipe_closed = True
     except OSError as error:
         console.fail("standard output", error.strerror or "it cannot be written")

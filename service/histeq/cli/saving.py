@@ -6,7 +6,7 @@ import secrets
 import signal
 import stat
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from types import FrameType
 
@@ -42,6 +42,7 @@ class Saver:
         self._inputs = set(map(_identity, inputs))
         self._force = force
         self._results: set[tuple[int, int]] = set()
+        self._replaceable: set[Path] = set()
         self._unfinished: set[Path] = set()
         self._lock = threading.Lock()
 
@@ -54,8 +55,19 @@ class Saver:
             raise SavingError(f"{path} is the result of another input")
         if not stat.S_ISREG(status.st_mode):
             raise SavingError(f"{path} exists, and is not a file")
-        if not self._force:
+        if not (self._force or path in self._replaceable):
             raise SavingError(f"{path} exists; --force overwrites it")
+
+    def is_from_earlier_run(self, path: Path) -> bool:
+        """Whether a file is there that is neither an input nor a result of this run."""
+        with self._lock:
+            status = _status(path)
+            if status is None or not stat.S_ISREG(status.st_mode):
+                return False
+            return _identity(status) not in self._inputs and _identity(status) not in self._results
+
+    def allow_replacing(self, path: Path) -> None:
+        self._replaceable.add(path)
 
     def save(self, path: Path, parts: list[bytes]) -> None:
         try:
@@ -93,8 +105,8 @@ class Saver:
                 self._unfinished.discard(draft)
 
     @contextlib.contextmanager
-    def tidy_on_signals(self) -> Iterator[None]:
-        """Ctrl-C and kill end the process at once, less its drafts. Only other threads may save."""
+    def tidy_on_signals(self, last_words: Callable[[], None]) -> Iterator[None]:
+        """On Ctrl-C or kill, remove the drafts and end at once. The main thread must not save."""
 
         def end(number: int, frame: FrameType | None) -> None:
             for each in before:
@@ -103,6 +115,8 @@ class Saver:
             for draft in self._unfinished:
                 with contextlib.suppress(OSError):
                     draft.unlink()
+            with contextlib.suppress(OSError, RuntimeError):  # A print may have been interrupted.
+                last_words()
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
 

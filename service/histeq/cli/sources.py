@@ -3,11 +3,13 @@
 import contextlib
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from histeq.cli.console import Console
 from histeq.cli.flags import STANDARD
+from histeq.cli.subcommands import SUBCOMMANDS
 from histeq.formats.common.reader import HEAD
 from histeq.formats.matrix import table
 from histeq.formats.reading import reader_for
@@ -20,6 +22,11 @@ EXTENSIONS = {
 }
 # GDAL's overviews and masks, which are TIFF inside, and the index of a DICOM disc.
 SIDECARS = (".ovr", ".msk", "dicomdir")
+RESULTS_MARK = ".histeq-results"
+RESULTS_NOTE = (
+    "histeq wrote results here, and skips this folder when it searches a parent folder.\n"
+)
+EARLIER_RESULT = "written by an earlier run"
 
 
 @dataclass(slots=True)
@@ -47,46 +54,96 @@ class Source:
         return self._stream
 
 
-def find_sources(
-    paths: list[str], output: str | None, suffixes: list[str], complain: Callable[[str, str], None]
-) -> list[Source]:
-    """Each once, in the order given.
+@dataclass(frozen=True)
+class Finder:
+    """Finds the inputs, and tells the console of each file that it passes over."""
 
-    Results of an earlier run are not taken from a folder: those in `output`, and those named as a
-    neighbour with one of `suffixes`.
-    """
-    found: dict[str, Source] = {}
-    for path in paths:
-        if path != STANDARD and os.path.isdir(path):  # noqa: PTH112 (Path's may raise)
-            sources = list(_walk(path, output, suffixes, complain))
-            if not sources:
-                complain(path, "the folder holds no image")
+    console: Console
+    output_folder: Path | None = None
+
+    def find(self, paths: list[str], *, resuming: bool = False) -> list[Source]:
+        """Each file once, in the order given.
+
+        When a run is resumed, a pattern such as *.png names the finished results too. They are
+        then left out, as they always are in a folder.
+        """
+        named = {os.path.abspath(path) for path in paths}  # noqa: PTH100 (keeps links)
+        results = _result_stems(map(Path, named)) if resuming else set()
+        found: dict[str, Source] = {}
+        for path in dict.fromkeys(paths):
+            if path != STANDARD and os.path.isdir(path):  # noqa: PTH112 (Path's may raise)
+                sources = list(self._walk(path, named))
+                if not sources:
+                    self.console.fail(path, "the folder holds no image")
+            elif _without_extension(Path(os.path.abspath(path))) in results:  # noqa: PTH100
+                self.console.skip(path, EARLIER_RESULT)
+                continue
+            else:
+                sources = [Source(path)]
+            for source in sources:
+                found.setdefault(os.path.abspath(source.path), source)  # noqa: PTH100
+        return list(found.values())
+
+    def _walk(self, top: str, named: set[str]) -> Iterator[Source]:
+        def unreadable(error: OSError) -> None:
+            self.console.fail(error.filename, error.strerror or "it cannot be listed")
+
+        for folder, subfolders, names in os.walk(top, onerror=unreadable):
+            subfolders[:] = [
+                each.name for each in _visible(folder, subfolders) if self._enters(each)
+            ]
+            paths = _visible(folder, names)
+            results = _result_stems(paths)
+            for path in paths:
+                if _without_extension(path) in results:
+                    self.console.skip(str(path), EARLIER_RESULT)
+                elif _is_image(path):
+                    yield Source(str(path), os.path.relpath(folder, top))
+                elif os.path.abspath(path) not in named:  # noqa: PTH100
+                    self.console.skip(str(path), _why_not_taken(path))
+
+    def _enters(self, folder: Path) -> bool:
+        if self.output_folder and os.path.realpath(folder) == os.path.realpath(self.output_folder):
+            return False
+        if os.path.islink(folder):  # noqa: PTH114 (Path's may raise)
+            self.console.skip(f"{folder}{os.sep}", "a link to a folder is followed only if named")
+        elif os.path.exists(folder / RESULTS_MARK):  # noqa: PTH110 (Path's may raise)
+            self.console.skip(f"{folder}{os.sep}", EARLIER_RESULT)
         else:
-            sources = [Source(path)]
-        for source in sources:
-            found.setdefault(os.path.abspath(source.path), source)  # noqa: PTH100 (keeps links)
-    return list(found.values())
+            return True
+        return False
 
 
-def _walk(
-    top: str, output: str | None, suffixes: list[str], complain: Callable[[str, str], None]
-) -> Iterator[Source]:
-    def unreadable(error: OSError) -> None:
-        complain(error.filename, error.strerror or "it cannot be listed")
+def mark_as_results(output_folder: Path, inputs: list[str]) -> None:
+    """Mark a new output folder that lies inside an input folder, so that later runs skip it."""
+    parents = Path(os.path.realpath(output_folder)).parents
+    if any(Path(os.path.realpath(path)) in parents for path in inputs):
+        with contextlib.suppress(OSError):  # A folder that cannot be made fails at the first file.
+            output_folder.mkdir(parents=True, exist_ok=True)
+            if not any(output_folder.iterdir()):
+                (output_folder / RESULTS_MARK).write_text(RESULTS_NOTE)
 
-    results = os.path.realpath(output) if output else None
-    for folder, inner, names in os.walk(top, onerror=unreadable):
-        inner[:] = sorted(
-            name
-            for name in inner
-            if not name.startswith(".") and os.path.realpath(Path(folder, name)) != results
-        )
-        below = os.path.relpath(folder, top)
-        made = {stem_of(Path(name)) + suffix for name in names for suffix in suffixes}
-        for name in sorted(names):
-            path = Path(folder, name)
-            if not name.startswith(".") and path.stem not in made and _is_image(path):
-                yield Source(str(path), below)
+
+def _visible(folder: str, names: list[str]) -> list[Path]:
+    return [Path(folder, name) for name in sorted(names) if not name.startswith(".")]
+
+
+def _result_stems(paths: Iterable[Path]) -> set[Path]:
+    """What the results beside these files would be called, without their extensions."""
+    suffixes = [command.suffix for command in SUBCOMMANDS.values()]
+    return {path.parent / (stem_of(path) + suffix) for path in paths for suffix in suffixes}
+
+
+def _without_extension(path: Path) -> Path:
+    return path.parent / stem_of(path)
+
+
+def _why_not_taken(path: Path) -> str:
+    if path.suffix.lower() in (".json", ".txt"):
+        return "JSON and text files are read only if named"
+    if path.name.lower().endswith(SIDECARS):
+        return "an overview, mask or index of other files"
+    return "not in a format that histeq reads"
 
 
 def stem_of(path: Path) -> str:

@@ -1,0 +1,64 @@
+"""Faults of the command line as a whole, which are reported once and before any file is read."""
+
+import sys
+from pathlib import Path
+
+from histeq.cli.batch import as_usage_error
+from histeq.cli.flags import STANDARD, Request, UsageError
+from histeq.cli.saving import is_stream
+from histeq.cli.subcommands import Subcommand
+from histeq.cli.targets import Targets
+from histeq.core.options.options import check_inputs
+from histeq.formats.matrix import json_rows
+from histeq.formats.registry import FORMAT_OF_EXTENSION, WRITERS
+from histeq.jobs.inputs import Entry
+from histeq.jobs.options import JobOptions
+
+
+def format_named_by(targets: Targets, command: Subcommand, request: Request) -> list[Entry]:
+    """The option `format`, if the extension of the file after -o chooses one."""
+    if not targets.file or targets.file == STANDARD or is_stream(Path(targets.file)):
+        return []
+    extension = Path(targets.file).suffix[1:].lower()
+    known = [command.extension] if command.extension else list(FORMAT_OF_EXTENSION)
+    if extension in known:
+        return [] if command.extension else [("format", FORMAT_OF_EXTENSION[extension])]
+    if not command.extension and not extension and "format" in dict(request.options):
+        return []
+    endings = " ".join(f".{each}" for each in known)
+    raise UsageError(f"-o {targets.file} must end in one of: {endings}, or in / for a folder")
+
+
+def checked_options(request: Request, options: list[Entry]) -> JobOptions:
+    paths = [*request.inputs, *request.companions.values()]
+    if paths.count(STANDARD) > 1:
+        raise UsageError("standard input can be read only once")
+    if request.together and "basis" in request.companions:
+        raise UsageError("--together makes a basis of its own; leave out --basis or --together")
+    if request.skip_existing and request.force:
+        raise UsageError("--skip-existing keeps results, and --force overwrites them; choose one")
+    with as_usage_error():
+        chosen = JobOptions.read(options)
+    # A JSON document may bring a reference or a basis with it.
+    if not any(path == STANDARD or path.endswith(".json") for path in request.inputs):
+        given = request.companions
+        with as_usage_error():
+            check_inputs(chosen.method, reference="reference" in given, basis="basis" in given)
+        with as_usage_error("--together"):
+            check_inputs(chosen.method, reference="reference" in given, basis=request.together)
+    return chosen
+
+
+def check_standard_output(
+    command: Subcommand, request: Request, options: JobOptions, *, several: bool
+) -> None:
+    if request.skip_existing:
+        raise UsageError("--skip-existing needs results in files; give -o a file or a folder")
+    if command.prints_json:
+        return
+    if several:
+        raise UsageError("several files cannot share standard output; give -o a folder")
+    if sys.stdout.isatty() and not isinstance(
+        WRITERS[options.format or "png"], json_rows.TextWriter
+    ):
+        raise UsageError("a terminal cannot show an image file; use -o, a pipe, or --format csv")
