@@ -1,9 +1,10 @@
 """Every format. Each is declared beside its code, and listed here."""
 
-from histeq.formats import bmp, gif, heif, jpeg2000, netpbm, npy, webp
+from histeq.formats import bmp, gif, heif, netpbm, npy, webp
 from histeq.formats.dicom import reader as dicom_reader
 from histeq.formats.jpeg import reader as jpeg_reader
 from histeq.formats.jpeg import writer as jpeg_writer
+from histeq.formats.jpeg2000 import reader as jpeg2000_reader
 from histeq.formats.matrix import json_rows, table
 from histeq.formats.png import reader as png_reader
 from histeq.formats.png import writer as png_writer
@@ -20,7 +21,7 @@ READERS = (
     bmp.READER,
     heif.AVIF_READER,
     heif.HEIC_READER,
-    jpeg2000.READER,
+    jpeg2000_reader.READER,
     netpbm.READER,
     npy.READER,
     table.READER,  # Last, because it has no mark of its own.

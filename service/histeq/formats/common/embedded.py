@@ -1,8 +1,9 @@
 """Checking the compressed pictures inside TIFF and DICOM, which have sizes of their own."""
 
-from histeq.formats import jpeg2000, webp
+from histeq.formats import webp
 from histeq.formats.common.damage import CUT_SHORT, DamageError
 from histeq.formats.jpeg import segments as jpeg_segments
+from histeq.formats.jpeg2000 import codestream
 from histeq.formats.png import chunks as png_chunks
 
 # Encoders round a tile up to whole blocks.
@@ -16,8 +17,8 @@ def check_embedded(data: bytes, width: int, height: int) -> None:
         if not structure.complete:
             raise DamageError(CUT_SHORT)
         across, down = structure.width, structure.height
-    elif data.startswith(jpeg2000.CODESTREAM) or data[4:8] == b"jP  ":
-        across, down, channels, *_ = jpeg2000.read_size(data)
+    elif data.startswith(codestream.START) or data[4:8] == b"jP  ":
+        across, down, channels, *_ = codestream.read_size(data)
         down *= max(channels // 4, 1)
     elif data.startswith(png_chunks.SIGNATURE):
         across, down, *_ = png_chunks.read_header(data)

@@ -7,8 +7,10 @@ import imagecodecs
 from pydicom import uid
 from pydicom.pixels.decoders.base import DecodeRunner, get_decoder
 
+from histeq.formats.common.damage import unsupported
 from histeq.formats.common.embedded import check_embedded
 from histeq.formats.jpeg.segments import read_structure
+from histeq.formats.jpeg2000 import codestream
 
 LABEL = "imagecodecs"
 JPEG = (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit, uid.JPEGLossless, uid.JPEGLosslessSV1)
@@ -20,6 +22,8 @@ JPEG_2000 = (
     uid.HTJ2KLosslessRPCL,
     uid.HTJ2K,
 )
+# The frame markers of hierarchical JPEG and of lossless arithmetic coding, which libjpeg lacks.
+UNREAD_PROCESSES = (0xC5, 0xC6, 0xC7, 0xCB, 0xCD, 0xCE, 0xCF)
 
 # pydicom asks a plugin for this name and for `is_available`.
 DECODER_DEPENDENCIES = dict.fromkeys(JPEG + JPEG_LS + JPEG_2000, ("imagecodecs",))
@@ -29,8 +33,23 @@ def is_available(syntax: str) -> bool:
     return syntax in DECODER_DEPENDENCIES
 
 
+def check_stream(data: bytes, width: int, height: int) -> None:
+    """Refuse a compressed frame that is cut short, too costly, or of a kind that is not read."""
+    if data.startswith(b"\xff\xd8") and read_structure(data).process in UNREAD_PROCESSES:
+        raise unsupported(
+            "this DICOM holds a kind of JPEG that is not read; export it uncompressed"
+        )
+    check_embedded(data, width, height)
+
+
+def precision(data: bytes) -> int:
+    """How many bits the samples of a compressed frame have."""
+    if data.startswith(b"\xff\xd8"):
+        return read_structure(data).bits
+    return codestream.read_size(data).bits
+
+
 def decode_frame(data: bytes, runner: DecodeRunner) -> bytearray:
-    check_embedded(data, runner.columns, runner.rows)
     if runner.transfer_syntax in JPEG_2000:
         pixels = imagecodecs.jpeg2k_decode(data, planar=False)
         if runner.photometric_interpretation in ("YBR_ICT", "YBR_RCT"):

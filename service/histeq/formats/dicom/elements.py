@@ -8,9 +8,39 @@ from pydicom import Dataset
 
 from histeq.core.image import Resolution
 from histeq.formats.common.header import resolution
+from histeq.formats.dicom.tables import Table, gray_table
 
 MILLIMETRES_PER_INCH = 25.4
 FRAME_TIME = 0x00181063
+
+# All that is taken from a file besides its pixels.
+SHORT_VALUES = (
+    *("Rows", "Columns", "NumberOfFrames", "SamplesPerPixel", "PlanarConfiguration"),
+    *("BitsAllocated", "BitsStored", "HighBit", "PixelRepresentation"),
+    *("PhotometricInterpretation", "PresentationLUTShape", "ColorSpace"),
+    *("RescaleSlope", "RescaleIntercept", "LUTDescriptor"),
+    *(f"{color}PaletteColorLookupTableDescriptor" for color in ("Red", "Green", "Blue")),
+    *(
+        f"{kind}PixelPadding{part}"
+        for kind in ("", "Float", "DoubleFloat")
+        for part in ("Value", "RangeLimit")
+    ),
+    *("FrameTime", "FrameIncrementPointer", "CineRate", "RecommendedDisplayFrameRate"),
+    *("PixelSpacing", "ImagerPixelSpacing", "PixelAspectRatio"),
+)
+LONG_VALUES = (
+    *("FrameTimeVector", "ICCProfile", "LUTData"),
+    *(
+        f"{kind}{color}PaletteColorLookupTableData"
+        for kind in ("", "Segmented")
+        for color in ("Red", "Green", "Blue")
+    ),
+)
+SEQUENCES = (
+    *("SharedFunctionalGroupsSequence", "PerFrameFunctionalGroupsSequence"),
+    *("PixelValueTransformationSequence", "PixelMeasuresSequence"),
+    *("ModalityLUTSequence", "OpticalPathSequence"),
+)
 
 
 class Rescale(NamedTuple):
@@ -44,6 +74,25 @@ def _of_frame(dataset: Dataset, frame: int, group: str) -> Dataset:
     own = _item(dataset, "PerFrameFunctionalGroupsSequence", frame)
     shared = _item(dataset, "SharedFunctionalGroupsSequence")
     return _item(own, group) or _item(shared, group) or dataset
+
+
+def frame_count(dataset: Dataset) -> int:
+    return int(dataset.get("NumberOfFrames") or 1)
+
+
+def is_inverse(dataset: Dataset) -> bool:
+    """Whether a higher value is shown darker. A Presentation LUT Shape has the last word."""
+    if dataset.PhotometricInterpretation not in ("MONOCHROME1", "MONOCHROME2"):
+        return False
+    if (shape := dataset.get("PresentationLUTShape")) in ("IDENTITY", "INVERSE"):
+        return bool(shape == "INVERSE")
+    return bool(dataset.PhotometricInterpretation == "MONOCHROME1")
+
+
+def modality_table(dataset: Dataset) -> Table | None:
+    """It stands in place of a rescale."""
+    signed = bool(dataset.get("PixelRepresentation"))
+    return gray_table(_item(dataset, "ModalityLUTSequence"), signed)
 
 
 def rescale(dataset: Dataset, frame: int) -> Rescale:

@@ -11,6 +11,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     return decoding.inspect(data, frame, limits)
 
 
-READER = Reader(
-    "dicom", "DICOM", rb".{128}DICM|[\x02\x08]\0[\0-\x18]\0(?:[A-Z]{2}|.\0\0\0)", inspect
-)
+# A preamble and the mark, or a bare data set's first element, in little-endian or big-endian.
+SIGNATURE = rb".{128}DICM|[\x02\x08]\0[\0-\x18]\0(?:[A-Z]{2}|.\0\0\0)|\0\x08\0[\0-\x18][A-Z]{2}"
+
+READER = Reader("dicom", "DICOM", SIGNATURE, inspect)

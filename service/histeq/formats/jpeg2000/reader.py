@@ -1,8 +1,6 @@
 """JPEG 2000, as a JP2 file or a bare codestream. Read only."""
 
-import math
 import struct
-from typing import NamedTuple
 
 import imagecodecs
 import numpy as np
@@ -12,11 +10,10 @@ from histeq.core.image import Image, Layout, Resolution
 from histeq.formats.common import color_spaces
 from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import fill_alpha, from_bits, from_cmyk
-from histeq.formats.common.damage import CUT_SHORT, DamageError
 from histeq.formats.common.header import INCH, Header, resolution, single_frame, unsigned
 from histeq.formats.common.reader import Reader, without_frames
+from histeq.formats.jpeg2000 import codestream
 
-CODESTREAM, END_OF_CODESTREAM = b"\xff\x4f\xff\x51", b"\xff\xd9"
 ICC_METHODS = (b"\2", b"\3")
 # Enumerated colour spaces. The ordinary: none, two of black and white, sRGB, gray and sYCC.
 CMYK, ORDINARY_SPACES = 12, (0, 15, 16, 17, 18)
@@ -25,34 +22,9 @@ OPACITIES = (1, 2)  # Kinds of channel.
 GEOREFERENCES = (b"uuid" + bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03"), b"lbl gml.data")
 
 
-class Size(NamedTuple):
-    width: int
-    height: int
-    channels: int
-    bits: int
-    signed: bool
-    tile_pixels: int
-
-    @property
-    def decoder_bytes(self) -> int:
-        """For each sample. OpenJPEG holds 32 bits in the image, and again in a smaller tile."""
-        share = self.tile_pixels / max(self.width * self.height, 1)
-        return 6 + math.ceil(4 * share) * (share < 1)
-
-
-def read_size(data: bytes) -> Size:
-    stream = memoryview(data) if data.startswith(CODESTREAM) else read_boxes(data)[b"jp2c"]
-    right, bottom, left, top, *tile, channels, depth = struct.unpack_from(">6I8xHB", stream, 8)
-    if END_OF_CODESTREAM not in bytes(stream[-64:]):
-        raise DamageError(CUT_SHORT)
-    return Size(
-        right - left, bottom - top, channels, (depth & 0x7F) + 1, depth >= 0x80, math.prod(tile)
-    )
-
-
 def inspect(data: bytes) -> Header:
-    size = read_size(data)
-    header = {} if data.startswith(CODESTREAM) else read_boxes(read_boxes(data)[b"jp2h"])
+    size = codestream.read_size(data)
+    header = {} if data.startswith(codestream.START) else read_boxes(read_boxes(data)[b"jp2h"])
     color, indexed = bytes(header.get(b"colr", b"")), b"pclr" in header
     profile = color[3:] if color[:1] in ICC_METHODS else None
     space = profile[16:20] if profile else int.from_bytes(color[3:7])
