@@ -104,3 +104,12 @@ def test_too_many_bands_are_refused_from_the_header(monkeypatch):
     with pytest.raises(RefusalError, match="258 bands") as refusal:
         reading.inspect(b"cube", None, Limits())
     assert refusal.value.code == "unsupported_image"
+
+
+@pytest.mark.parametrize("key", ["image", "file", "mask", "reference"])
+@pytest.mark.parametrize("length", [30, 40_000])
+def test_bytes_as_javascript_writes_them(key, length):
+    numbers = noise(length).tolist()
+    for value in ({"type": "Buffer", "data": numbers}, dict(enumerate(numbers))):
+        with pytest.raises(RefusalError, match="as base64"):
+            read_inputs([("file", json.dumps({key: value}).encode())], [], Limits())

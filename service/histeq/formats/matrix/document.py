@@ -20,6 +20,7 @@ LONGEST_OPTION = 512
 _START = re.compile(rb"(?:\xef\xbb\xbf|\0*\xfe\xff|\xff\xfe)?[\s\0]*[\[{]")
 _MATRIX = re.compile(r"\[\s*\[")
 _OBJECTS = re.compile(r"(?:\[\s*)?\{")
+_BYTES_AS_OBJECT = re.compile(r'\{\s*(?:"type"\s*:\s*"Buffer"|(?:"\d+"\s*:\s*\d+\s*,\s*){20})')
 _DATA_URL = re.compile(r"\s*data:[^,]{0,200},", re.IGNORECASE)
 _URL = re.compile(r"\s*(https?|s?ftp|file|s3|gs)://", re.IGNORECASE)
 _DECODER = json.JSONDecoder(strict=False)  # Base64 may have raw line breaks.
@@ -86,6 +87,8 @@ def _object(text: str, at: int, limits: Limits) -> Iterator[tuple[str, Any]]:
 def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
     if text.startswith('"', at):
         return _DECODER.raw_decode(text, at)
+    if key in ("file", *IMAGE_KEYS):
+        _refuse_bytes_as_object(key, text, at)
     if key in HISTOGRAM_KEYS and _OBJECTS.match(text, at):
         if not (found := CONTAINER.match(text, at)):
             raise json.JSONDecodeError("Unterminated or too deeply nested value", text, at)
@@ -101,6 +104,16 @@ def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
         detail = f"{quoted(key)} holds a long value that is not a matrix; an image goes in 'pixels'"
         raise RefusalError("invalid_option", detail) from None
     return value, at + length
+
+
+def _refuse_bytes_as_object(key: str, text: str, at: int) -> None:
+    """JSON.stringify writes a Buffer or a Uint8Array as an object of numbers."""
+    if _BYTES_AS_OBJECT.match(text, at):
+        raise RefusalError(
+            "invalid_matrix",
+            f"'{key}' is a JavaScript Buffer or typed array; send the file's bytes as base64, "
+            "as from buffer.toString('base64')",
+        )
 
 
 def _expect(text: str, at: int, character: str) -> int:
