@@ -217,7 +217,8 @@ def test_an_array_that_is_too_short_is_never_overrun(case, vectors, monkeypatch)
                     or (case is count_rgb and index == 1)
                 )
                 assert done == any_length
-        assert not loop(*given[:1])
+        with pytest.raises(TypeError, match="arguments"):
+            loop(*given[:1])
         assert not loop(None, *given[1:])
         assert not loop(np.broadcast_to(given[0], given[0].shape), *given[1:])  # Read-only.
 
@@ -284,7 +285,7 @@ def test_paeth_for_every_three_neighbours(vectors):
 
 
 def test_the_extension_can_be_switched_off():
-    code = "from histeq.core import loops; print(loops.COMPILED, loops.count.__module__)"
+    code = "from histeq.core import loops; print(loops.COMPILED, loops.count is loops.plain.count)"
     environment = os.environ | {"HISTEQ_NO_EXTENSION": "1"}
     said = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
-    assert said.split() == ["False", plain.__name__]
+    assert said.split() == ["False", "True"]

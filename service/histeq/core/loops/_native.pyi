@@ -1,21 +1,34 @@
-"""Each loop takes its output, then its inputs, and returns whether it has done the work."""
+"""The loops of `native/`. Each writes to its first arguments, and returns whether it could."""
 
-from collections.abc import Callable
+from histeq.core.arrays import Array
 
-count: Callable[..., bool]
-count_rgb: Callable[..., bool]
-look_up: Callable[..., bool]
-look_up_rgb: Callable[..., bool]
-blend_strip: Callable[..., bool]
-luminance: Callable[..., bool]
-relight: Callable[..., bool]
-relight_in_proportion: Callable[..., bool]
-blend: Callable[..., bool]
-differs: Callable[..., bool]
-restore: Callable[..., bool]
-rank: Callable[..., bool]
-unfilter: Callable[..., bool]
-pack: Callable[..., bool]
-
+def count(counts: Array, plane: Array, selection: Array | None, /) -> bool: ...
+def count_rgb(counts: Array, rgb: Array, /) -> bool: ...
+def look_up(out: Array, plane: Array, lut: Array, /) -> bool: ...
+def look_up_rgb(out: Array, rgb: Array, luts: Array, /) -> bool: ...
+def rank(ranks: Array, values: Array, counts: Array, samples: Array, /) -> bool: ...
+def luminance(out: Array, rgb: Array, /) -> bool: ...
+def relight(
+    out: Array, rgb: Array, old: Array, new: Array, bottom: float, top: float, /
+) -> bool: ...
+def relight_in_proportion(
+    out: Array, rgb: Array, new: Array, black: float, dark: float, bottom: float, top: float, /
+) -> bool: ...
+def blend(out: Array, new: Array, old: Array, strength: float, /) -> bool: ...
+def differs(out: Array, samples: Array, value: float, /) -> bool: ...
+def restore(out: Array, original: Array, selection: Array, /) -> bool: ...
+def blend_strip(
+    out: Array,
+    bins: Array,
+    depths: Array | None,
+    corners: Array,
+    steps: Array | None,
+    offsets: Array,
+    rightward: Array,
+    downward: Array,
+    /,
+) -> bool: ...
+def unfilter(out: Array, rows: Array, filters: Array, pixel_size: int, /) -> bool: ...
+def pack(out: Array, written: Array, symbols: Array, codes: Array, lengths: Array, /) -> bool: ...
 def use_vectors(widest: int, /) -> int:
     """Use the widest instructions that the CPU has, up to 1 for AVX2 or 2 for AVX-512."""

@@ -1,4 +1,4 @@
-"""The loops of `plain`, in C. What C declines, for its type or its layout, goes to `plain`."""
+"""The loops of `plain`, in C. Arrays of a type or layout that C declines go to `plain`."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _native.use_vectors(AVX512)
 
 
 def _possible_levels(plane: Array) -> int:
-    """C wants a table with a place for each, so that no sample can lead it astray."""
+    """C needs a table with a place for every possible level, so that no index is out of bounds."""
     return 256 if plane.itemsize == 1 else 65536
 
 
@@ -43,11 +43,12 @@ def look_up_rgb(luts: Array, rgb: Array, out: Array) -> Array:
 
 
 def rank(samples: Array) -> tuple[Array, Array, Array]:
-    ranks, values, counts = out = np.zeros((3, len(samples)), np.uint32)
-    if not (len(samples) and _native.rank(out, samples)):
+    ranks, value_bits, counts = np.zeros((3, len(samples)), np.uint32)
+    values = value_bits.view(np.float32)
+    if not (len(samples) and _native.rank(ranks, values, counts, samples)):
         return plain.rank(samples)
     distinct = int(ranks.max()) + 1
-    return ranks, values[:distinct].view(np.float32), counts[:distinct]
+    return ranks, values[:distinct], counts[:distinct]
 
 
 def luminance(rgb: Array) -> Array:
@@ -56,25 +57,25 @@ def luminance(rgb: Array) -> Array:
 
 
 def relight(rgb: Array, old: Array, new: Array, bottom: float, top: float, out: Array) -> Array:
-    done = _native.relight(out, rgb, old, new, float(bottom), float(top))
+    done = _native.relight(out, rgb, old, new, bottom, top)
     return out if done else plain.relight(rgb, old, new, bottom, top, out)
 
 
 def relight_in_proportion(
     rgb: Array, new: Array, black: float, dark: float, bottom: float, top: float, out: Array
 ) -> Array:
-    done = _native.relight_in_proportion(out, rgb, new, *map(float, (black, dark, bottom, top)))
+    done = _native.relight_in_proportion(out, rgb, new, black, dark, bottom, top)
     return out if done else plain.relight_in_proportion(rgb, new, black, dark, bottom, top, out)
 
 
 def blend(new: Array, old: Array, strength: float, out: Array) -> Array:
-    done = _native.blend(out, new, old, float(strength))
+    done = _native.blend(out, new, old, strength)
     return out if done else plain.blend(new, old, strength, out)
 
 
 def differs(samples: Array, value: float) -> Mask:
     found = np.empty(len(samples), bool)
-    return found if _native.differs(found, samples, float(value)) else plain.differs(samples, value)
+    return found if _native.differs(found, samples, value) else plain.differs(samples, value)
 
 
 def restore(out: Array, original: Array, selection: Mask) -> None:
@@ -98,12 +99,12 @@ def blend_tiles(
 
 def unfilter(rows: Array, filters: Array, pixel_bytes: int) -> Array:
     out = np.empty(rows.shape, np.uint8)
-    done = _native.unfilter(out, rows, filters, float(pixel_bytes))
+    done = _native.unfilter(out, rows, filters, pixel_bytes)
     return out if done else plain.unfilter(rows, filters, pixel_bytes)
 
 
 def pack(symbols: Array, codes: Array, lengths: Array) -> Array:
-    out = np.empty(2 * len(symbols) + 32, np.uint8)
-    if not _native.pack(out, np.ascontiguousarray(symbols), codes, lengths):
+    out, written = np.empty(2 * len(symbols) + 32, np.uint8), np.zeros(1, np.int64)
+    if not _native.pack(out, written, np.ascontiguousarray(symbols), codes, lengths):
         return plain.pack(symbols, codes, lengths)
-    return out[8 : 8 + int(out[:8].view(np.uint64)[0])]
+    return out[: written[0]]

@@ -1,83 +1,146 @@
-/* Arrays as the loops see them, and the walk over them in chunks. */
+/* Arrays as the loops see them, and access to their samples. */
 
-#define INLINE static inline __attribute__((always_inline))
+#ifndef HISTEQ_ARRAYS_H
+#define HISTEQ_ARRAYS_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "cpu.h"
+
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
-/* Without the hint, GCC takes whatever follows many checks for rare, and does not vectorize it. */
-#define REQUIRE(condition) if (!__builtin_expect(condition, true)) return false
-/* Call with the size of a sample as a constant, which compiles the function once for each. */
-#define SIZED(size, call, ...) ((size) == 1 ? call(__VA_ARGS__, 1) : call(__VA_ARGS__, 2))
-/* A loop whose turns are independent, so that it is vectorized even where it works in place. */
-#ifdef __clang__
-#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
-#else
-#define INDEPENDENT _Pragma("GCC ivdep")
-#endif
-#define EACH_FROM(i, first, n) INDEPENDENT for (Size i = (first); i < (n); i++)
-#define EACH(i, n) EACH_FROM(i, 0, n)
-/* A loop that jumps about in memory. It asks early for the `place` that turn `ahead` will need. */
-#define EACH_AHEAD(i, n, place) \
-    for (Size i = 0, ahead; \
-         ahead = MIN(i + 64, (n) - 1), i < (n) && (__builtin_prefetch(place), 1); i++)
 
-typedef Py_ssize_t Size;
-typedef uint8_t Byte;
-typedef uint16_t __attribute__((aligned(1), may_alias)) Word; /* No array need be aligned. */
-typedef uint32_t __attribute__((aligned(1), may_alias)) Index;
-typedef uint64_t __attribute__((aligned(1), may_alias)) Long;
-typedef float __attribute__((aligned(1), may_alias)) Float;
+typedef ptrdiff_t Size;
 
-/* `length` pixels or rows, `step` bytes apart, each of `width` adjacent samples of `size` bytes.
-   `type` is the struct module's letter, and 0 stands for None. */
-typedef struct { Byte *data; char type; Size size, length, width, step; } Array;
+/* The types of an array's samples. NumPy does not promise that an array is aligned. */
+typedef uint8_t UInt8;
+typedef uint16_t __attribute__((aligned(1), may_alias)) UInt16;
+typedef uint32_t __attribute__((aligned(1), may_alias)) UInt32;
+typedef uint64_t __attribute__((aligned(1), may_alias)) UInt64;
+typedef int64_t __attribute__((aligned(1), may_alias)) Int64;
+typedef float __attribute__((aligned(1), may_alias)) Float32;
 
-enum { RED = 19595, GREEN = 38470, BLUE = 7471 }; /* Their shares of luminance, in 65,536ths. */
-static enum { BASELINE, AVX2, AVX512 } vectors;
+/* The letters are those of Python's `struct` module. */
+typedef enum {
+    ABSENT = 0, /* An optional argument that is None. */
+    BOOL = '?',
+    UINT8 = 'B',
+    UINT16 = 'H',
+    UINT32 = 'I',
+    INT64 = 'q',
+    FLOAT32 = 'f',
+} Type;
 
-INLINE bool is(Array a, char type, Size length, Size width) {
-    return (a.type == type) & (a.length == length) & (a.width == width);
-}
-INLINE bool is_whole(Array a) { return a.type == 'B' || a.type == 'H'; }
-INLINE Size bytes_of(Array a) { return a.width * a.size; }
-INLINE bool is_dense(Array a) { return a.step == bytes_of(a); }
-INLINE Size levels(Array a) { return a.size == 1 ? 256 : 65536; }
-INLINE Byte *row(Array a, Size y) { return a.data + y * a.step; }
-INLINE int get(const Byte *from, Size i, int size) {
-    return size == 1 ? from[i] : ((const Word *)from)[i];
-}
-INLINE void set(Byte *to, Size i, int size, int value) {
-    size == 1 ? (to[i] = value) : (((Word *)to)[i] = value);
+/* An array of one or two dimensions. In most loops a row is a pixel, and its samples are bands. */
+typedef struct {
+    UInt8 *data;
+    Type type;
+    Size sample_size; /* In bytes. */
+    Size length;      /* The number of rows. */
+    Size width;       /* The number of samples in a row. They lie side by side. */
+    Size stride;      /* The bytes from one row to the next. It may be 0 or negative. */
+} Array;
+
+INLINE bool
+has_shape(Array array, Type type, Size length, Size width) {
+    return array.type == type && array.length == length && array.width == width;
 }
 
-/* Copy n pixels. The usual layouts are spelled out, since constants make the copy quick. */
-INLINE void copy(Byte *to, Size to_step, const Byte *from, Size step, Size n, Size bytes) {
-#define COPY(bytes) for (Size i = 0; i < n; i++) memcpy(to + i * to_step, from + i * step, bytes)
-    if (to_step == bytes && step == bytes) memmove(to, from, n * bytes);
-    else if (bytes == 1 && to_step == 1 && step == 3) EACH(i, n) to[i] = from[3 * i];
-    else if (bytes == 1 && to_step == 1 && step == 4) EACH(i, n) to[i] = from[4 * i];
-    else if (bytes == 1) COPY(1);
-    else if (bytes == 2) COPY(2);
-    else if (bytes == 3) COPY(3);
-    else COPY(bytes);
+INLINE bool
+is_8_or_16_bit(Array array) {
+    return array.type == UINT8 || array.type == UINT16;
 }
 
-/* The next `n` pixels of up to four arrays of one length, each side by side at `at`. */
-enum { CHUNK = 1024, WIDEST_PIXEL = 8 };
-typedef struct { Size start, n; Byte *at[4]; } Chunk;
-typedef Byte Buffer[CHUNK * WIDEST_PIXEL];
+/* How many values a sample of 8 or 16 bits can have. */
+INLINE Size
+possible_levels(Array array) {
+    return array.sample_size == 1 ? 256 : 65536;
+}
 
-/* Move on in the arrays from `first` to before `end`. Pixels that lie apart go through a buffer:
-   they are gathered for an input, and scattered afterwards for the output, which is array 0. */
-INLINE bool next(Chunk *c, Buffer *buffers, const Array *a, int first, int end) {
-    if (c->at[0] == buffers[0])
-        copy(row(a[0], c->start), a[0].step, c->at[0], bytes_of(a[0]), c->n, bytes_of(a[0]));
-    c->start += c->n;
-    c->n = MIN(CHUNK, a[first].length - c->start);
-    for (int k = first; k < end && c->n; k++) {
-        c->at[k] = is_dense(a[k]) ? row(a[k], c->start) : buffers[k];
-        if (k > 0 && !is_dense(a[k]))
-            copy(c->at[k], bytes_of(a[k]), row(a[k], c->start), a[k].step, c->n, bytes_of(a[k]));
+INLINE Size
+row_size(Array array) {
+    return array.width * array.sample_size;
+}
+
+INLINE bool
+is_contiguous(Array array) {
+    return array.stride == row_size(array);
+}
+
+INLINE UInt8 *
+row_at(Array array, Size index) {
+    return array.data + index * array.stride;
+}
+
+/* Read an unsigned sample of `size` bytes, 1 or 2. */
+INLINE int
+get_sample(const UInt8 *samples, Size index, int size) {
+    if (size == 1) {
+        return samples[index];
     }
-    return c->n > 0;
+    return ((const UInt16 *)samples)[index];
 }
-#define EACH_CHUNK(c, ...) Buffer buffers[4]; for (Chunk c = {0}; next(&c, buffers, __VA_ARGS__);)
+
+INLINE void
+set_sample(UInt8 *samples, Size index, int size, int value) {
+    if (size == 1) {
+        samples[index] = value;
+    } else {
+        ((UInt16 *)samples)[index] = value;
+    }
+}
+
+/* A loop that jumps about in memory prefetches what it needs this many iterations later. */
+enum { PREFETCH_DISTANCE = 64 };
+
+INLINE Size
+index_ahead(Size index, Size length) {
+    return MIN(index + PREFETCH_DISTANCE, length - 1);
+}
+
+/* Chunks.
+
+   A loop takes its pixels a chunk at a time, and so only ever sees pixels that lie side by side.
+   The pixels of a contiguous array are used where they are. Any others go through a buffer. */
+
+enum { CHUNK_LENGTH = 1024, LARGEST_PIXEL = 8 };
+
+typedef UInt8 ChunkBuffer[CHUNK_LENGTH * LARGEST_PIXEL];
+
+void
+copy_pixels(UInt8 *to, Size to_stride, const UInt8 *from, Size from_stride, Size n, Size size);
+
+INLINE Size
+chunk_length(Array array, Size start) {
+    return MIN(CHUNK_LENGTH, array.length - start);
+}
+
+/* The pixels of the chunk that begins at `start`. */
+INLINE const UInt8 *
+read_chunk(Array array, Size start, ChunkBuffer buffer) {
+    if (is_contiguous(array)) {
+        return row_at(array, start);
+    }
+    Size size = row_size(array);
+    copy_pixels(buffer, size, row_at(array, start), array.stride, chunk_length(array, start), size);
+    return buffer;
+}
+
+/* Where to write the chunk that begins at `start`. Call `finish_chunk` afterwards. */
+INLINE UInt8 *
+begin_chunk(Array array, Size start, ChunkBuffer buffer) {
+    return is_contiguous(array) ? row_at(array, start) : buffer;
+}
+
+INLINE void
+finish_chunk(Array array, Size start, const ChunkBuffer buffer) {
+    if (is_contiguous(array)) {
+        return;
+    }
+    Size size = row_size(array);
+    copy_pixels(row_at(array, start), array.stride, buffer, size, chunk_length(array, start), size);
+}
+
+#endif

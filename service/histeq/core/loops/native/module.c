@@ -1,84 +1,166 @@
-/* The loops of ../plain.py, compiled. That file defines them, and the results are equal bit for
-   bit. Each loop checks its arrays' types and lengths, and returns whether it has done the work. */
+/* The module `histeq.core.loops._native`, which gives Python the loops of loops.h. */
 
-#define Py_LIMITED_API 0x030B0000
-#include <Python.h>
-#include <float.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
+#include "call.h"
+#include "loops.h"
 
-#if FLT_EVAL_METHOD == 1 || FLT_EVAL_METHOD == 2 || defined __FAST_MATH__
-#error "these floats would not round as NumPy's do"
-#endif
-
-#include "arrays.h"
-#include "x86.h"
-#include "levels.h"
-#include "pack.h"
-#include "pixels.h"
-#include "rank.h"
-#include "unfilter.h"
-
-/* Whether a buffer is one that `Array` can describe: native numbers, in rows without gaps. */
-static bool describe(const Py_buffer *view, Array *array) {
-    const char *format = view->format + (view->format[0] == '=');
-    if (strlen(format) != 1 || !strchr("?BbHhIifqld", *format) || view->ndim < 1 || view->ndim > 2)
-        return false;
-    Size size = view->itemsize, width = view->ndim == 2 ? view->shape[1] : 1;
-    char type = *format == 'l' && size == 8 ? 'q' : *format;
-    *array = (Array){view->buf, type, size, view->shape[0], width, view->strides[0]};
-    return width == 1 || (width > 1 && view->strides[1] == size);
+static PyObject *
+py_count(PyObject *module, PyObject *args) {
+    Array counts, plane, selection;
+    Call call;
+    bool ready = begin_call(&call, args, "wro", &counts, &plane, &selection);
+    return end_call(&call, ready && count(counts, plane, selection));
 }
 
-/* A loop gets its arguments sorted into arrays and numbers, and writes to the first array alone. */
-typedef bool Loop(const Array *arrays, const double *numbers);
-enum { MOST_ARGUMENTS = 8 };
+static PyObject *
+py_count_rgb(PyObject *module, PyObject *args) {
+    Array counts, rgb;
+    Call call;
+    bool ready = begin_call(&call, args, "wr", &counts, &rgb);
+    return end_call(&call, ready && count_rgb(counts, rgb));
+}
 
-static PyObject *run(Loop *loop, PyObject *arguments) {
-    Py_buffer views[MOST_ARGUMENTS] = {0};
-    Array arrays[MOST_ARGUMENTS] = {0}, *array = arrays;
-    double numbers[MOST_ARGUMENTS] = {0}, *number = numbers;
-    bool done = PyTuple_Size(arguments) <= MOST_ARGUMENTS;
-    for (Size i = 0; done && i < PyTuple_Size(arguments); i++) {
-        PyObject *given = PyTuple_GetItem(arguments, i);
-        int access = array == arrays ? PyBUF_RECORDS : PyBUF_RECORDS_RO;
-        if (PyFloat_Check(given)) *number++ = PyFloat_AsDouble(given);
-        else if (given == Py_None) array++;
-        else done = !PyObject_GetBuffer(given, &views[i], access) && describe(&views[i], array++);
+static PyObject *
+py_look_up(PyObject *module, PyObject *args) {
+    Array out, plane, lut;
+    Call call;
+    bool ready = begin_call(&call, args, "wrr", &out, &plane, &lut);
+    return end_call(&call, ready && look_up(out, plane, lut));
+}
+
+static PyObject *
+py_look_up_rgb(PyObject *module, PyObject *args) {
+    Array out, rgb, luts;
+    Call call;
+    bool ready = begin_call(&call, args, "wrr", &out, &rgb, &luts);
+    return end_call(&call, ready && look_up_rgb(out, rgb, luts));
+}
+
+static PyObject *
+py_rank(PyObject *module, PyObject *args) {
+    Array ranks, values, counts, samples;
+    Call call;
+    bool ready = begin_call(&call, args, "wwwr", &ranks, &values, &counts, &samples);
+    return end_call(&call, ready && rank(ranks, values, counts, samples));
+}
+
+static PyObject *
+py_luminance(PyObject *module, PyObject *args) {
+    Array out, rgb;
+    Call call;
+    bool ready = begin_call(&call, args, "wr", &out, &rgb);
+    return end_call(&call, ready && luminance(out, rgb));
+}
+
+static PyObject *
+py_relight(PyObject *module, PyObject *args) {
+    Array out, rgb, old, new;
+    double bottom, top;
+    Call call;
+    bool ready = begin_call(&call, args, "wrrrdd", &out, &rgb, &old, &new, &bottom, &top);
+    return end_call(&call, ready && relight(out, rgb, old, new, bottom, top));
+}
+
+static PyObject *
+py_relight_in_proportion(PyObject *module, PyObject *args) {
+    Array out, rgb, new;
+    double black, dark, bottom, top;
+    Call call;
+    bool ready = begin_call(&call, args, "wrrdddd", &out, &rgb, &new, &black, &dark, &bottom, &top);
+    return end_call(&call, ready && relight_in_proportion(out, rgb, new, black, dark, bottom, top));
+}
+
+static PyObject *
+py_blend(PyObject *module, PyObject *args) {
+    Array out, new, old;
+    double strength;
+    Call call;
+    bool ready = begin_call(&call, args, "wrrd", &out, &new, &old, &strength);
+    return end_call(&call, ready && blend(out, new, old, strength));
+}
+
+static PyObject *
+py_differs(PyObject *module, PyObject *args) {
+    Array out, samples;
+    double value;
+    Call call;
+    bool ready = begin_call(&call, args, "wrd", &out, &samples, &value);
+    return end_call(&call, ready && differs(out, samples, value));
+}
+
+static PyObject *
+py_restore(PyObject *module, PyObject *args) {
+    Array out, original, selection;
+    Call call;
+    bool ready = begin_call(&call, args, "wrr", &out, &original, &selection);
+    return end_call(&call, ready && restore(out, original, selection));
+}
+
+static PyObject *
+py_blend_strip(PyObject *module, PyObject *args) {
+    Array out, bins, depths, corners, steps, offsets, rightward, downward;
+    Call call;
+    bool ready = begin_call(
+        &call, args, "wrororrr",
+        &out, &bins, &depths, &corners, &steps, &offsets, &rightward, &downward
+    );
+    bool done = ready &&
+                blend_strip(out, bins, depths, corners, steps, offsets, rightward, downward);
+    return end_call(&call, done);
+}
+
+static PyObject *
+py_unfilter(PyObject *module, PyObject *args) {
+    Array out, rows, filters;
+    Size pixel_size;
+    Call call;
+    bool ready = begin_call(&call, args, "wrrn", &out, &rows, &filters, &pixel_size);
+    return end_call(&call, ready && unfilter(out, rows, filters, pixel_size));
+}
+
+static PyObject *
+py_pack(PyObject *module, PyObject *args) {
+    Array out, written, symbols, codes, lengths;
+    Call call;
+    bool ready = begin_call(&call, args, "wwrrr", &out, &written, &symbols, &codes, &lengths);
+    return end_call(&call, ready && pack(out, written, symbols, codes, lengths));
+}
+
+static PyObject *
+py_use_vectors(PyObject *module, PyObject *args) {
+    long widest;
+    if (!PyArg_ParseTuple(args, "l", &widest)) {
+        return NULL;
     }
-    PyErr_Clear(); /* The twin says what is wrong. */
-    Py_BEGIN_ALLOW_THREADS
-    done = done && arrays[0].type && loop(arrays, numbers);
-    Py_END_ALLOW_THREADS
-    for (int i = 0; i < MOST_ARGUMENTS; i++) PyBuffer_Release(&views[i]);
-    return PyBool_FromLong(done);
+    use_vectors(widest);
+    return PyLong_FromLong(vectors_in_use);
 }
 
-#define LOOPS(X) X(count) X(count_rgb) X(look_up) X(look_up_rgb) X(blend_strip) X(luminance) \
-    X(relight) X(relight_in_proportion) X(blend) X(differs) X(restore) X(rank) X(unfilter) X(pack)
+static PyMethodDef functions[] = {
+    {"count", py_count, METH_VARARGS, NULL},
+    {"count_rgb", py_count_rgb, METH_VARARGS, NULL},
+    {"look_up", py_look_up, METH_VARARGS, NULL},
+    {"look_up_rgb", py_look_up_rgb, METH_VARARGS, NULL},
+    {"rank", py_rank, METH_VARARGS, NULL},
+    {"luminance", py_luminance, METH_VARARGS, NULL},
+    {"relight", py_relight, METH_VARARGS, NULL},
+    {"relight_in_proportion", py_relight_in_proportion, METH_VARARGS, NULL},
+    {"blend", py_blend, METH_VARARGS, NULL},
+    {"differs", py_differs, METH_VARARGS, NULL},
+    {"restore", py_restore, METH_VARARGS, NULL},
+    {"blend_strip", py_blend_strip, METH_VARARGS, NULL},
+    {"unfilter", py_unfilter, METH_VARARGS, NULL},
+    {"pack", py_pack, METH_VARARGS, NULL},
+    {"use_vectors", py_use_vectors, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
 
-/* Each loop is compiled once for each set of vector instructions. */
-#define DEFINE(name) \
-    static bool name##_baseline(const Array *a, const double *n) { return name(a, n); } \
-    WITH_AVX2 static bool name##_avx2(const Array *a, const double *n) { return name(a, n); } \
-    WITH_AVX512 static bool name##_avx512(const Array *a, const double *n) { return name(a, n); } \
-    static PyObject *name##_method(PyObject *module, PyObject *arguments) { \
-        return run((Loop *[]){name##_baseline, name##_avx2, name##_avx512}[vectors], arguments); \
-    }
-LOOPS(DEFINE)
+static PyModuleDef definition = {
+    PyModuleDef_HEAD_INIT,
+    .m_name = "_native",
+    .m_methods = functions,
+};
 
-static PyObject *use_vectors(PyObject *module, PyObject *widest) {
-    long most = PyLong_AsLong(widest);
-    bool avx2 = HAS("avx2") && HAS("bmi2");
-    bool avx512 = HAS("avx512bw") && HAS("avx512dq") && HAS("avx512vl") && HAS("avx512vbmi");
-    vectors = !avx2 || most < AVX2 ? BASELINE : avx512 && most >= AVX512 ? AVX512 : AVX2;
-    return PyErr_Occurred() ? NULL : PyLong_FromLong(vectors);
+PyMODINIT_FUNC
+PyInit__native(void) {
+    return PyModuleDef_Init(&definition);
 }
-
-#define LIST(name) {#name, name##_method, METH_VARARGS, NULL},
-static PyMethodDef methods[] = {LOOPS(LIST){"use_vectors", use_vectors, METH_O, NULL}, {0}};
-static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_native", .m_methods = methods};
-
-PyMODINIT_FUNC PyInit__native(void) { return PyModuleDef_Init(&definition); }
