@@ -1,12 +1,16 @@
-"""Turning whatever a codec raises on a bad file into an error for the sender."""
+"""The errors for a file that is damaged, that cannot be decoded, or that takes too much work."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from histeq.core.errors import RefusalError
 
+T = TypeVar("T")
+
 CUT_SHORT = "it ends before the picture does"
+DATA_MISSING = "part of the picture's data is missing"
 
 
 class DamageError(Exception):
@@ -37,3 +41,19 @@ def blaming_the_file(name: str) -> Iterator[None]:
 def unsupported(detail: str) -> RefusalError:
     """For a sound file in a format that is read, with content that is not."""
     return RefusalError("unsupported_image", detail)
+
+
+def too_much_work(detail: str) -> RefusalError:
+    """`detail` names the cause, and what would make the job cheaper."""
+    return RefusalError("too_much_work", detail)
+
+
+def at_most(most: int, parts: Iterable[T], name: str, noun: str) -> Iterator[T]:
+    """The parts of a file in the format `name`, up to the first that is too many."""
+    for count, part in enumerate(parts):
+        if count == most:
+            raise too_much_work(
+                f"the {name} file has more than {most} {noun}, far more than its pixels need; "
+                "save it again with an image editor"
+            )
+        yield part

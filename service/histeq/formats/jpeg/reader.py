@@ -3,9 +3,6 @@
 import struct
 from dataclasses import replace
 
-import imagecodecs
-import simplejpeg
-
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image, Resolution
@@ -16,7 +13,7 @@ from histeq.formats.common.conversions import (
     is_turned,
     read_exif,
 )
-from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.common.damage import unsupported
 from histeq.formats.common.header import (
     TIFF_UNITS,
     Header,
@@ -26,28 +23,22 @@ from histeq.formats.common.header import (
     unsigned,
 )
 from histeq.formats.common.reader import Reader, without_frames
-from histeq.formats.jpeg import segments
+from histeq.formats.jpeg import completeness, segments
 from histeq.formats.jpeg.segments import Structure
 
-COLOR_SPACES = {1: "GRAY", 3: "RGB", 4: "CMYK"}
-LOSSLESS = 0xC3
-# libjpeg warns of these, and then paints the rest of the picture gray or garbled.
-LOSS_OF_DATA = ("premature end", "bad huffman", "bad arithmetic", "instead of rst")
+STRAY_BYTES = ResultWarning("suspect_data", "the JPEG has stray bytes, and may be damaged")
+COARSE = ResultWarning("suspect_data", "the progressive JPEG ends before its finest scans")
 
 
 def inspect(data: bytes) -> Header:
     structure = segments.read_structure(data)
     if structure.process == segments.JPEG_LS:
         raise unsupported("JPEG-LS is read only inside DICOM; convert it to PNG or TIFF")
-    if len(structure.components) not in COLOR_SPACES:
+    if len(structure.components) not in completeness.COLOR_SPACES:
         raise unsupported(
             f"this JPEG has {len(structure.components)} components; 1, 3 or 4 are read"
         )
-    if not structure.complete:
-        # In a single baseline scan, the decoder can tell whether more than the marker is missing.
-        if (structure.process, structure.bits, structure.scans) != (segments.BASELINE, 8, 1):
-            raise DamageError(CUT_SHORT)
-        data += b"\xff\xd9"
+    completeness.check_process(structure)
     channels, dtype = len(structure.components), unsigned(structure.bits)
     turning = bool(structure.exif_segment) and is_turned(
         read_exif(structure.exif_segment).get(ORIENTATION_TAG)
@@ -66,31 +57,13 @@ def inspect(data: bytes) -> Header:
 
 
 def _load(data: bytes, structure: Structure) -> Image:
-    pixels, warnings = _decode(data, structure)
+    pixels, has_stray_bytes = completeness.decode(data, structure)
+    warnings = (STRAY_BYTES,) * has_stray_bytes + (COARSE,) * (not structure.has_all_scans)
     image = _described(single_frame(pixels), structure, warnings)
     if len(structure.components) != 4:
         return image
     # Adobe's programs store the inks inverted, and libjpeg's other users have followed them.
     return from_cmyk(replace(image, pixels=(2**structure.bits - 1) - image.pixels))
-
-
-def _decode(data: bytes, structure: Structure) -> tuple[Array, tuple[ResultWarning, ...]]:
-    """simplejpeg reports libjpeg's warnings. imagecodecs hides them, but reads rarer kinds."""
-    space = COLOR_SPACES[len(structure.components)]
-    warnings: tuple[ResultWarning, ...] = ()
-    if structure.bits == 8 and structure.process != LOSSLESS:
-        try:
-            return simplejpeg.decode_jpeg(data, space), ()
-        except ValueError as error:
-            complaint = str(error).lower()
-        if not structure.complete or any(sign in complaint for sign in LOSS_OF_DATA):
-            raise DamageError("part of the picture's data is missing")
-        if "corrupt" in complaint:
-            warnings = (
-                ResultWarning("suspect_data", "the JPEG has stray bytes, and may be damaged"),
-            )
-    pixels = imagecodecs.jpeg8_decode(data, outcolorspace="CMYK" if space == "CMYK" else None)
-    return pixels, warnings
 
 
 def _described(pixels: Array, structure: Structure, warnings: tuple[ResultWarning, ...]) -> Image:

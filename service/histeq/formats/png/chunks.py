@@ -10,11 +10,13 @@ from isal import isal_zlib
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Extras
 from histeq.formats.common import color_spaces
-from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.common.damage import DamageError, at_most, unsupported
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
-# Thirty times what the largest upload has at libpng's 8 KiB a chunk. It bounds the walk.
-MOST_CHUNKS = 1_000_000
+# At libpng's 8 KiB a chunk, that is a file of 2 GB.
+MOST_CHUNKS = 250_000
+# Optional by their names, but the pixels depend on them.
+NEEDED_CHUNKS = (b"tRNS", b"acTL", b"fcTL", b"fdAT")
 
 Bytes = bytes | bytearray | memoryview
 
@@ -59,7 +61,10 @@ class Header(NamedTuple):
 
 def read_header(data: bytes) -> Header:
     if data[12:16] == b"CgBI":
-        raise DamageError("Xcode has optimized it into a form that only Apple's software reads")
+        raise unsupported(
+            "Xcode has optimized this PNG into a form that only Apple's software reads; "
+            "export it again"
+        )
     kind, *fields = struct.unpack_from(">4sIIBBxxB", data, 12)
     if kind != b"IHDR":
         raise DamageError("its header is missing")
@@ -67,21 +72,33 @@ def read_header(data: bytes) -> Header:
 
 
 def read_chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
-    """Each chunk's kind and content. As in libpng, a damaged optional one is passed over."""
-    view, at = memoryview(data), len(SIGNATURE)
-    for _ in range(MOST_CHUNKS):
-        length, kind = struct.unpack_from(">I4s", data, at)
-        if kind == b"IEND":
-            return
-        end = at + 8 + length
+    """Each chunk's kind and content. As in libpng, a damaged optional one is passed over.
+
+    The last is IEND, unless the file is cut or ends in other data. Its pixels may still be whole.
+    """
+    view = memoryview(data)
+    for kind, start, end in at_most(MOST_CHUNKS, _spans(data), "PNG", "chunks"):
+        content = view[start + 8 : end]
         if end + 4 > len(data):
-            raise DamageError(CUT_SHORT)
-        if isal_zlib.crc32(view[at + 4 : end]) == int.from_bytes(view[end : end + 4]):
-            yield kind, view[at + 8 : end]
-        elif kind[:1].isupper() or kind in (b"tRNS", b"acTL", b"fcTL", b"fdAT"):
-            raise DamageError(f"the checksum of the chunk at byte {at} is wrong")
-        at = end + 4
-    raise DamageError(f"it has more than {MOST_CHUNKS} chunks")
+            if kind in (b"IDAT", b"fdAT"):  # The compressed stream has a checksum too.
+                yield kind, content
+        elif kind == b"IEND" or (
+            isal_zlib.crc32(view[start + 4 : end]) == int.from_bytes(view[end : end + 4])
+        ):
+            yield kind, content
+        elif kind.isalpha() and (kind[:1].isupper() or kind in NEEDED_CHUNKS):
+            raise DamageError(f"the checksum of the chunk at byte {start} is wrong")
+
+
+def _spans(data: bytes) -> Iterator[tuple[bytes, int, int]]:
+    """Each chunk's kind, where the chunk starts, and where its content ends."""
+    start, kind = len(SIGNATURE), b""
+    while start + 8 <= len(data) and kind != b"IEND":
+        length, kind = struct.unpack_from(">I4s", data, start)
+        if not any(kind):  # Padding.
+            return
+        yield kind, start, start + 8 + length
+        start += 12 + length
 
 
 def chunk(kind: bytes, *parts: Bytes) -> list[Bytes]:

@@ -5,12 +5,13 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import imagecodecs
 import numpy as np
 
 from histeq.core.arrays import BLOCK, Array, blocks, rounded
 from histeq.core.image import Image
 from histeq.formats.common.conversions import ORIENTATION_TAG, read_exif, upright
-from histeq.formats.common.damage import DamageError
+from histeq.formats.common.damage import CUT_SHORT, DamageError
 from histeq.formats.common.header import INCH, Header, pages_dropped, resolution, unsigned
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader
@@ -18,7 +19,7 @@ from histeq.formats.png import chunks as png
 from histeq.formats.png.rows import PALETTE, decode_frame
 
 COLOR_CHUNKS = (b"cICP", b"sRGB", b"gAMA", b"cHRM")
-OTHER_CHUNKS = (b"PLTE", b"tRNS", b"iCCP", b"pHYs", b"eXIf", b"acTL")
+OTHER_CHUNKS = (b"PLTE", b"tRNS", b"iCCP", b"pHYs", b"eXIf", b"acTL", b"IEND")
 LARGEST_PROFILE = 16 << 20
 KEEP, CLEAR, RESTORE = range(3)
 
@@ -42,16 +43,24 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     metadata: dict[bytes, bytes] = {}
     default = _Frame(header.width, header.height)
     animation = limits.listed(_walk(data, default, metadata))
-    if animation and len(animation) != int.from_bytes(metadata[b"acTL"][:4]):
+    declared, has_end = int.from_bytes(metadata.get(b"acTL", b"")[:4]), b"IEND" in metadata
+    if not has_end and (len(animation) < declared or not (animation or default.stream)):
+        raise DamageError(CUT_SHORT)
+    if animation and len(animation) != declared:
         raise DamageError("it has another number of frames than it declares")
     frames = frame_range(frame, len(animation) or 1)
     channels = (3 if header.color_type == PALETTE else header.channels) + (b"tRNS" in metadata)
 
     def decode() -> Image:
-        if animation:
-            pixels = _play(header, animation, frames, metadata)
-        else:
-            pixels = decode_frame(header, default.stream, metadata)[None]
+        try:
+            if animation:
+                pixels = _play(header, animation, frames, metadata)
+            else:
+                pixels = decode_frame(header, default.stream, metadata)[None]
+        except imagecodecs.PngError as error:
+            if has_end:
+                raise
+            raise DamageError(CUT_SHORT) from error
         across, down, metric = struct.unpack(">IIB", metadata.get(b"pHYs", b"").ljust(9, b"\0")[:9])
         shown = [animation[index] for index in frames] if len(frames) > 1 else []
         image = Image(

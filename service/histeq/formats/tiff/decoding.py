@@ -6,7 +6,7 @@ import weakref
 from dataclasses import replace
 
 import numpy as np
-from tifffile import DATATYPE, PHOTOMETRIC, TiffFile, TiffPage
+from tifffile import COMPRESSION, DATATYPE, PHOTOMETRIC, TiffFile, TiffPage
 
 from histeq.core.arrays import Array, Mask
 from histeq.core.errors import ResultWarning
@@ -14,7 +14,7 @@ from histeq.core.image import Image
 from histeq.formats.common import color_spaces, conversions, pillow
 from histeq.formats.common.header import TIFF_UNITS, Header
 from histeq.formats.common.limits import Limits
-from histeq.formats.tiff import geotiff, imagej, pages, samples, segments
+from histeq.formats.tiff import geotiff, imagej, old_jpeg, pages, samples, segments, work
 from histeq.formats.tiff.extras import BYTE_TO_WORD, Ratio, TiffExtras
 from histeq.formats.tiff.pages import ChosenPages, Plane
 from histeq.formats.tiff.samples import Meaning
@@ -44,6 +44,7 @@ def _header(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> H
         samples.check(page)
     for page in distinct + masks:
         segments.check(page, len(data), limits)
+    work.check_segments(distinct + masks, len(data))
     meaning = Meaning(
         first,
         count=len(chosen.frames[0]) * first.samplesperpixel,
@@ -107,6 +108,8 @@ def _stored(frames: list[list[Plane]], data: bytes, meaning: Meaning) -> Array:
             place = out[index : index + 1, :, :, channel * each : (channel + 1) * each]
             if volume is not None:
                 place[:] = volume[plane.inner]
+            elif plane.page.compression == COMPRESSION.OJPEG:
+                place[:] = old_jpeg.decode(plane.page, data)
             elif meaning.needs_libtiff:
                 place[:] = segments.decode_with_libtiff(plane.page, data)
             else:

@@ -13,7 +13,7 @@ from histeq.core.errors import RefusalError, ResultWarning
 from histeq.formats.common.damage import CUT_SHORT, DamageError
 from histeq.formats.common.header import pages_dropped
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.tiff import geotiff, imagej, ome, shaped
+from histeq.formats.tiff import geotiff, imagej, ome, shaped, work
 from histeq.formats.tiff.samples import read_resolution
 from histeq.formats.tiff.stack import Stack
 
@@ -70,26 +70,36 @@ def _all_pages(file: TiffFile, data: bytes, limits: Limits) -> list[TiffPage]:
     directories = limits.listed(_directories(file, data))
     if not directories:
         raise DamageError("it has no page")
+    work.check_directories(directories, len(data))
     pages = [file.pages[index].aspage() for index in range(len(directories))]
     _refuse_camera_raw(pages[0])
-    for page, codes in zip(pages, directories, strict=True):
+    for page, tags in zip(pages, directories, strict=True):
         # tifffile skips a tag whose value is cut off, and would read the pixels by its default.
-        if any(code not in page.tags for code in NEEDED_TAGS.intersection(codes.tolist())):
+        if any(code not in page.tags for code in NEEDED_TAGS.intersection(tags["code"].tolist())):
             raise DamageError("a tag's value is missing")
     return pages
 
 
 def _directories(file: TiffFile, data: bytes) -> Iterator[Array]:
-    """The codes of each page's tags. tifffile takes a cut file for a shorter stack."""
+    """The code and count of each page's tags. tifffile takes a cut file for a shorter stack."""
     form, seen = file.tiff, set()
     (at,) = struct.unpack_from(form.offsetformat, data, form.offsetsize)
+    order, size = form.byteorder, form.offsetsize
+    tag_type = np.dtype(
+        [
+            ("code", f"{order}u2"),
+            ("type", "V2"),
+            ("count", f"{order}u{size}"),
+            ("value", f"V{size}"),
+        ]
+    )
     while at and at not in seen:
         if at >= len(data):
             raise DamageError(CUT_SHORT)
         seen.add(at)
         (count,), start = struct.unpack_from(form.tagnoformat, data, at), at + form.tagnosize
         (at,) = struct.unpack_from(form.offsetformat, data, start + count * form.tagsize)
-        yield np.ndarray(count, f"{form.byteorder}u2", data, start, form.tagsize)
+        yield np.ndarray(count, tag_type, data, start)
 
 
 def _refuse_camera_raw(first: TiffPage) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from enum import IntEnum
 from functools import partial
 from typing import Any
@@ -13,7 +13,7 @@ from tifffile import COMPRESSION, PHOTOMETRIC, TiffPage
 
 from histeq.core.arrays import Array, blocks
 from histeq.formats.common import conversions, pillow
-from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.common.damage import CUT_SHORT, DATA_MISSING, DamageError, unsupported
 from histeq.formats.common.embedded import check_embedded
 from histeq.formats.common.limits import Limits
 from histeq.formats.tiff import geotiff
@@ -45,7 +45,7 @@ def check(page: TiffPage, length: int, limits: Limits) -> None:
     if len(spans) < math.prod(page.chunked) or any(sum(span) > length for span in spans):
         raise DamageError(CUT_SHORT)
     if any(bool(start) != bool(size) for start, size in spans) and not geotiff.is_map(page):
-        raise DamageError("part of the picture's data is missing")
+        raise DamageError(DATA_MISSING)
 
 
 def is_sparse(page: TiffPage) -> bool:
@@ -115,7 +115,7 @@ def _decode_plain(page: TiffPage, data: memoryview, index: int, shape: tuple[int
 
 def _decode_picture(page: TiffPage, view: memoryview, index: int, shape: tuple[int, ...]) -> Array:
     data = bytes(view)
-    check_embedded(data, page.tilewidth or page.imagewidth, page.tilelength or page.imagelength)
+    _check_picture(page, data)
     colored = page.photometric in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR)
     # Three bands are not YCbCr unless the page says so, and a band that lies alone is gray.
     space = {1: "GRAY", 3: None if colored else "RGB"}.get(shape[3])
@@ -127,6 +127,16 @@ def _decode_picture(page: TiffPage, view: memoryview, index: int, shape: tuple[i
         return np.atleast_3d(pixels)[None]
     decoded = page.decode(data, index, jpegtables=page.jpegtables, jpegheader=page.jpegheader)
     return np.asarray(decoded[0])
+
+
+def _check_picture(page: TiffPage, segment: bytes) -> None:
+    width, height = page.tilewidth or page.imagewidth, page.tilelength or page.imagelength
+    check_embedded(segment, width, height, page.jpegtables)
+
+
+def stored_segments(page: TiffPage, data: bytes) -> Iterator[bytes]:
+    for start, size in zip(page.dataoffsets, page.databytecounts, strict=True):
+        yield data[start : start + size]
 
 
 def _decode_lerc(page: TiffPage, view: memoryview, index: int, shape: tuple[int, ...]) -> Array:
@@ -162,6 +172,9 @@ def decode_with_libtiff(page: TiffPage, data: bytes) -> Array:
     if page.bitspersample != 8 or page.samplesperpixel > 3:
         kind = name_of(PHOTOMETRIC, page.photometric)
         raise unsupported(f"{kind} TIFF is read only as three bands of 8 bits; save it as RGB")
+    if page.compression == COMPRESSION.JPEG:
+        for segment in stored_segments(page, data):
+            _check_picture(page, segment)
     opened = pillow.opened(data, "TIFF")
     opened.seek(page.index)
     opened.getexif().pop(conversions.ORIENTATION_TAG, None)  # Or Pillow would turn it as well.
