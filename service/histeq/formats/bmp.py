@@ -11,22 +11,27 @@ from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
 from histeq.formats.common import color_spaces, pillow
 from histeq.formats.common.conversions import rescaled
-from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.common.damage import CUT_SHORT, DamageError, too_much_work, unsupported
 from histeq.formats.common.header import INCH, Header, resolution, single_frame
 from histeq.formats.common.reader import Reader, without_frames
 from histeq.formats.common.writer import Writer
 
-OS2_HEADER = 12
+OS2_HEADER, INFO_HEADER = 12, 40
+UNCOMPRESSED, RUN_LENGTHS = 0, (1, 2)
 BIT_FIELDS, ALPHA_BIT_FIELDS = 3, 6
 GRAY_PALETTE = b"".join(bytes([level] * 3 + [0]) for level in range(256))
 V4_HEADER, V5_HEADER = 108, 124
 # The kinds of colour space, as their little-endian bytes.
 CALIBRATED, EMBEDDED, LINKED = bytes(4), b"DEBM", b"KNIL"
+# A run of one pixel and the end of its row take four bytes. The spare ones are for a profile.
+MOST_RUN_BYTES_PER_PIXEL, SPARE_BYTES = 4, 4 << 20
 
 
 def inspect(data: bytes) -> Header:
     (header,) = struct.unpack_from("<I", data, 14)
     width, height = struct.unpack_from("<HH" if header == OS2_HEADER else "<ii", data, 18)
+    if header >= INFO_HEADER:
+        _check_run_lengths(data, width * abs(height))
 
     def decode() -> Image:
         try:
@@ -37,6 +42,15 @@ def inspect(data: bytes) -> Header:
 
     channels = _channels(data, header)
     return Header(width, abs(height), decode, "bmp", channels=channels, decoder_bytes=4 * channels)
+
+
+def _check_run_lengths(data: bytes, pixels: int) -> None:
+    """There are codes that paint nothing, and each takes its time."""
+    (coding,) = struct.unpack_from("<I", data, 30)
+    if coding in RUN_LENGTHS and len(data) > MOST_RUN_BYTES_PER_PIXEL * pixels + SPARE_BYTES:
+        raise too_much_work(
+            "the BMP has far more run-length codes than pixels; save it uncompressed, or as PNG"
+        )
 
 
 def _channels(data: bytes, header: int) -> int:

@@ -7,13 +7,16 @@ from dataclasses import replace
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
 from histeq.formats.common import pillow
-from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.common.damage import CUT_SHORT, DamageError, at_most
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader
 
 IMAGE, EXTENSION, TRAILER = b",", b"!", b";"
+PADDING, SUB_BLOCK = b"\0", b"data"
 FRAME_CONTROL = b"!\xf9"
+# Encoders fill a sub-block with 255 bytes, and a frame has about five blocks that are shorter.
+SPARE_BLOCKS, LEAST_MEAN_BLOCK_BYTES = 250_000, 100
 UNFINISHED = ResultWarning("suspect_data", "the GIF lacks its end mark, so frames may be missing")
 
 
@@ -45,32 +48,36 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
 
 
 def _frame_corners(data: bytes) -> Iterator[tuple[int, int]]:
-    """Each frame's lower right corner. Pillow takes a cut file for a shorter animation."""
+    """Each frame's lower right corner."""
+    most = SPARE_BLOCKS + len(data) // LEAST_MEAN_BLOCK_BYTES
+    for kind, at in at_most(most, _blocks(data), "GIF", "blocks"):
+        if kind == IMAGE:
+            left, top, width, height = struct.unpack_from("<4H", data, at + 1)
+            yield left + width, top + height
+
+
+def _blocks(data: bytes) -> Iterator[tuple[bytes, int]]:
+    """The kind and the start of each block. Pillow takes a cut file for a shorter animation."""
     at = 13 + _palette_length(*struct.unpack_from("B", data, 10))
     whole = False  # No frame has been announced or begun that is not there.
     while (kind := data[at : at + 1]) != TRAILER and not (whole and at == len(data)):
+        yield kind, at
         if kind == IMAGE:
             whole = True
-            left, top, width, height, flags = struct.unpack_from("<4HB", data, at + 1)
-            yield left + width, top + height
-            at = _after_sub_blocks(data, at + 11 + _palette_length(flags))
+            at += 11 + _palette_length(*struct.unpack_from("B", data, at + 9))
         elif kind == EXTENSION:
             whole &= not data.startswith(FRAME_CONTROL, at)
-            at = _after_sub_blocks(data, at + 2)
-        elif kind == b"\0":  # Some encoders pad between blocks.
-            at += 1
-        else:
+            at += 2
+        elif kind != PADDING:
             raise DamageError(f"there is no block at byte {at}" if kind else CUT_SHORT)
+        while at < len(data) and data[at]:
+            yield SUB_BLOCK, at
+            at += data[at] + 1
+        at += 1
 
 
 def _palette_length(flags: int) -> int:
     return 6 << (flags & 7) if flags & 0x80 else 0
-
-
-def _after_sub_blocks(data: bytes, at: int) -> int:
-    while at < len(data) and data[at]:
-        at += data[at] + 1
-    return at + 1
 
 
 READER = Reader("gif", "GIF", rb"GIF8[79]a", inspect)

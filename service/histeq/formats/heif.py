@@ -13,6 +13,7 @@ import numpy as np
 
 from histeq.core.errors import RefusalError
 from histeq.core.image import Image
+from histeq.formats import heif_items
 from histeq.formats.common import color_spaces, pillow
 from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import (
@@ -37,6 +38,7 @@ def inspect_heic(data: bytes) -> Header:
         detail = "HEIC is not read here, since pillow-heif is not installed; send JPEG or PNG"
         raise RefusalError("unsupported_format", detail) from None
     meta = read_boxes(data)[b"meta"]
+    heif_items.check_work(meta, "HEIC")
     file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False, hdr_to_16bit=False)
     bands, bits = file.mode.partition(";")[0], file.info["bit_depth"]
     extra = len(file) > 1 or file.info.get("aux") or file.info.get("depth_images")
@@ -67,6 +69,8 @@ def inspect_heic(data: bytes) -> Header:
 def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Header:
     boxes = read_boxes(data)
     meta = boxes.get(b"meta") or boxes[b"moov"]
+    if b"meta" in boxes:
+        heif_items.check_work(meta, "AVIF")
     opened = pillow.opened(data, "AVIF")
     total = len(limits.listed(range(getattr(opened, "n_frames", 1))))
     frames = frame_range(frame, total)

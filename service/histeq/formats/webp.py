@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 
 from histeq.core.image import Extras, Image
 from histeq.formats.common import pillow
-from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.common.damage import CUT_SHORT, DamageError, at_most
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader
 from histeq.formats.common.writer import Writer
 
 FRAME_HEADER = 16
+MOST_CHUNKS = 250_000  # A frame has up to three.
 CODINGS = (b"VP8 ", b"VP8L")
 IS_ANIMATED, HAS_ALPHA, HAS_PROFILE = 0x02, 0x10, 0x20  # The flags of VP8X.
 REPLACES = b"\2"  # A frame's flags: it is not blended with the one before.
@@ -28,7 +29,8 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     end = 8 + struct.unpack_from("<I", data, 4)[0]
     if len(data) < end:
         raise DamageError(CUT_SHORT)
-    codings = limits.listed(kind for kind, _ in _chunks(data, end) if kind in CODINGS)
+    chunks = at_most(MOST_CHUNKS, _chunks(data, end), "WebP", "chunks")
+    codings = limits.listed(kind for kind, _ in chunks if kind in CODINGS)
     if not codings:
         raise DamageError("it has no frame")
     frames = frame_range(frame, len(codings))
