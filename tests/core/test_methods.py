@@ -15,7 +15,7 @@ from tests.support import distance, noise, ok
 
 def histogram_of(image):
     samples = prepare(image_model.Image(image.reshape(1, 1, -1, 1)), Options())
-    return samples.plane(Channels(), *Channels().groups(samples.image)).histogram
+    return samples.plane_histogram(Channels(), *Channels().groups(samples.image))
 
 
 def bells(rng, *shapes):

@@ -181,8 +181,23 @@ def test_no_method_copies_the_image_as_floats(method, dtype):
 
 
 @pytest.mark.parametrize("channels", [3, 4])
-@pytest.mark.parametrize("options", [{}, {"strength": 0.5}, {"region": "1,1,99,99"}])
-def test_overwriting_gives_the_same_result(channels, options):
+@pytest.mark.parametrize(
+    ("options", "in_place"),
+    [({}, True), ({"strength": 0.5}, False), ({"region": "1,1,99,99"}, False)],
+)
+def test_overwriting_reuses_the_input_where_it_is_read_only_once(channels, options, in_place):
     pixels = noise((1, 301, 299, channels)) | 1
-    result = run(pixels.copy(), Options.read(options.items()), overwrite=True)
-    assert np.array_equal(result.image.pixels, equalize(pixels, **options))
+    expected, spare = equalize(pixels, **options), pixels.copy()
+    kept = run(spare, Options.read(options.items()))
+    assert np.array_equal(spare, pixels)
+    assert not np.shares_memory(kept.image.pixels, spare)
+
+    result = run(spare, Options.read(options.items()), overwrite=True)
+    assert np.array_equal(result.image.pixels, expected)
+    assert np.shares_memory(result.image.pixels, spare) == in_place
+
+
+def test_unselected_floats_step_at_the_selected_values_and_a_basis_is_interpolated():
+    row = np.float32([[0, 10, 2.5, 7.5]])
+    assert equalize(row, region="0,0,2,1", apply="all").tolist() == [[0, 1, 0, 0]]
+    assert equalize(row, basis=row[:, :2]).tolist() == [[0, 1, 0.25, 0.75]]

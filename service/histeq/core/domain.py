@@ -20,15 +20,15 @@ class Domain(ABC):
     @property
     @abstractmethod
     def bounds(self) -> tuple[float, float]:
-        """The values, in the image's own units, that stand for the ends of `scale`."""
+        """The values, in the input's units, that stand for the ends of `scale`."""
 
     @abstractmethod
     def counted(self, values: Array) -> Array:
-        """Values in the image's own units, in the form in which they are counted."""
+        """Values in the input's units, in the form in which they are counted."""
 
     @abstractmethod
     def to_units(self, counted: Array, dtype: np.dtype[Any]) -> Array:
-        """Counted samples in the image's own units again."""
+        """Counted samples in the input's units again."""
 
     @abstractmethod
     def to_scale(self, counted: Array) -> Array:
@@ -47,7 +47,7 @@ class Levels(Domain):
 
     @cached_property
     def values(self) -> Array:
-        """Every level, in the image's own units."""
+        """Every level, in the input's units."""
         return np.arange(self.scale.levels) + self.offset
 
     def counted(self, values: Array) -> Array:
@@ -95,7 +95,7 @@ class Span(Domain):
 
 
 def is_unsigned(dtype: np.dtype[Any]) -> bool:
-    """Whether it is one of the two types whose whole range is the default scale."""
+    """Whether the type is uint8 or uint16, whose whole range is the default scale."""
     return dtype in (np.uint8, np.uint16)
 
 

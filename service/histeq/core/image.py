@@ -64,6 +64,9 @@ class Image:
     indices: Array | None = None
     """(frames, height, width): a map's palette indices, which `nodata` then refers to."""
 
+    frames_per_volume: int | None = None
+    """The length of each run of frames that forms a volume. None if all frames form one."""
+
     profile: bytes | None = None
     """An ICC profile."""
     resolution: Resolution | None = None

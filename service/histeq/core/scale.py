@@ -25,7 +25,7 @@ class Scale:
 
     @property
     def countable(self) -> bool:
-        """Whether it has few enough steps, and small enough ones, for exact arithmetic."""
+        """Whether the scale has few enough steps, and small enough values, for exact arithmetic."""
         small = max(-self.bottom, self.top) < 2**53
         return not self.fractional and small and self.top - self.bottom <= TOP_16
 
@@ -58,7 +58,7 @@ class Scale:
         return values
 
     def convert(self, values: Array, source: "Scale") -> Array:
-        """Values on the scale `source`, which starts at 0, put on this one."""
+        """Values on the scale `source`, which starts at 0, converted to this scale."""
         if source == self:
             return values
         if source.fractional:
@@ -73,3 +73,6 @@ def full_scale(dtype: Any) -> Scale:
     """The whole range of uint8 or uint16, or 0..1 in a float type."""
     dtype = np.dtype(dtype)
     return Scale(dtype, 1.0 if dtype.kind == "f" else np.iinfo(dtype).max)
+
+
+EIGHT_BITS = full_scale(np.uint8)

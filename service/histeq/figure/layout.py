@@ -8,7 +8,7 @@ import numpy as np
 from histeq.core.arrays import Array
 from histeq.core.histogram.summary import Summary
 from histeq.core.image import Image
-from histeq.core.pipeline import Result
+from histeq.core.reporting import Result
 from histeq.figure.axes import written
 from histeq.figure.canvas import INK, Box, Canvas, Color
 from histeq.figure.charts import draw_cdf, draw_histogram, value_axis

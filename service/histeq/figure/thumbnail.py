@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import PIL.Image
 
-from histeq.core.apply.finish import opacity
+from histeq.core.apply.alpha import opacity
 from histeq.core.arrays import Array, Mask, blockwise, fraction
 from histeq.core.image import Image
-from histeq.core.pixels.nodata import Holes, each_band
+from histeq.core.pixels.nodata import NodataMasks, each_band
 from histeq.core.scale import full_scale
 from histeq.figure.axes import written
 from histeq.figure.canvas import PAPER, Box, Canvas, text_width
@@ -82,7 +82,7 @@ def _thinned(image: Image, stride: int) -> Image:
 
 def _data(image: Image, nodata: float | str | None) -> Mask:
     """(bands on show, pixels): False at the holes."""
-    holes, everything = Holes(image, nodata), np.ones(len(image.bands), bool)
+    holes, everything = NodataMasks(image, nodata), np.ones(len(image.bands), bool)
     masks = map(holes.data, each_band(image.shown_bands))
     return np.stack([everything if mask is None else mask for mask in masks])
 

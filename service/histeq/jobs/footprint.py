@@ -3,12 +3,8 @@
 from dataclasses import dataclass
 
 from histeq.core.caching import cached_property
-from histeq.core.colors.channels import Channels
-from histeq.core.colors.linked import Linked
 from histeq.core.domain import is_unsigned
-from histeq.core.methods import DEFAULT_METHOD
-from histeq.core.methods.clahe import Clahe
-from histeq.core.methods.stretch import Stretch
+from histeq.core.methods.workload import Workload, ranking_bytes
 from histeq.formats.common.header import Header
 from histeq.formats.common.writer import Writer
 from histeq.jobs.job import Job
@@ -18,12 +14,8 @@ from histeq.jobs.options import JobOptions
 FIXED = 16 << 20
 FIGURE = 32 << 20
 KEPT_BY_MALLOC = 96 << 20
-# A distinct value's rank, count and running count, and what finding them takes.
-BYTES_PER_DISTINCT_VALUE = 20
-# In all, for the default method on a whole float32 image, which ranks once and needs no range.
-BYTES_PER_EQUALIZED_FLOAT32 = 22
-# Counts and a table for each of a tile's 256 bins.
-BYTES_PER_TILE = 4096
+# For each pixel of a type that may hold NaN, or too many values for levels.
+NAN_MASK_BYTES = 3
 # Four lists before, four after and the table, as arrays and as text.
 BYTES_PER_REPORTED_BIN = 256
 # The histogram of a deep plane of a reference or a basis, in each of its forms.
@@ -103,7 +95,8 @@ class _Sizes:
     @property
     def measuring(self) -> int:
         """A second image keeps the histograms of all its planes."""
-        return self.sent + self._counted + self.header.pixels * (6 + self._ranking * self.channels)
+        ranking = ranking_bytes(self.header.dtype) * self.channels
+        return self.sent + self._counted + self.header.pixels * (6 + ranking)
 
     @property
     def fits_in_place(self) -> bool:
@@ -112,13 +105,16 @@ class _Sizes:
         return bool(self.writer) and alike and options.strength == 1 and not self._selects
 
     def equalizing(self, in_place: bool, *, selecting: bool, report: bool) -> int:
-        method = self.options.method
-        per_pixel = self._choosing + self._relighting + self._converting + self._method()
-        per_pixel += self._without_levels(selecting=selecting, report=report)
-        per_pixel += self._restoring if selecting or self._selects else 0
-        tiles = method.tiles.across * method.tiles.down if isinstance(method, Clahe) else 0
+        per_pixel = (
+            self._band_choice_bytes_per_pixel
+            + self._relighting_bytes_per_pixel
+            + self._conversion_bytes_per_pixel
+            + (NAN_MASK_BYTES if ranking_bytes(self.header.dtype) else 0)
+            + (self._restoring_bytes_per_pixel if selecting or self._selects else 0)
+        )
         images = self.sent + self._counted + (0 if in_place else self.result)
-        return images + self.header.pixels * per_pixel + tiles * BYTES_PER_TILE
+        method = self.options.method.memory(self._workload(selecting=selecting, report=report))
+        return images + self.header.pixels * per_pixel + method
 
     def encoding(self, report: bool) -> int:
         """The result with its file in pieces and whole, or else that file with its base64."""
@@ -137,79 +133,68 @@ class _Sizes:
             "float32",
             "float64",
         )
-        tamed = self.header.may_have_holes and self._mixes_bands
-        size = dtype.itemsize * tamed + (0 if as_sent else max(self.working, 2))
+        clips_nodata = self.header.may_have_holes and self._uses_luminance
+        size = dtype.itemsize * clips_nodata + (0 if as_sent else max(self.working, 2))
         return self.header.pixels * self.channels * size
 
-    # What follows is for each pixel.
+    def _workload(self, *, selecting: bool, report: bool) -> Workload:
+        header, options = self.header, self.options
+        partial = selecting or options.region is not None
+        return Workload(
+            frames=header.frames,
+            pixels=header.pixels,
+            dtype=header.dtype,
+            plane_bands=self.channels if self._links_bands else 1,
+            input_bands=self._bands_at_a_time,
+            working_bytes=self.working,
+            needs_scratch=self._needs_scratch,
+            whole_band=options.strength == 1 and not (partial or self._uses_luminance),
+            reported=report,
+        )
 
     @property
-    def _choosing(self) -> int:
+    def _band_choice_bytes_per_pixel(self) -> int:
         return self.channels * self.header.dtype.itemsize if self.options.bands else 0
 
     @property
-    def _relighting(self) -> int:
+    def _relighting_bytes_per_pixel(self) -> int:
         """The luminance before and after. Floats have it in float64, and are copied."""
-        if not self._mixes_bands:
+        if not self._uses_luminance:
             return 0
         return 2 * self.working if self.working < 4 else 16 + 9 * self.working
 
     @property
-    def _converting(self) -> int:
-        """A plane's bands on the method's scale, where the result's own memory cannot hold them."""
-        if self.final == self.working and is_unsigned(self.header.dtype):
+    def _conversion_bytes_per_pixel(self) -> int:
+        """A plane's bands on the working scale, where the result's memory cannot hold them."""
+        if not self._needs_scratch:
             return 0
-        copies = (
-            self._mixes_bands + isinstance(self.options.method, Clahe) + (self.options.strength < 1)
-        )
-        return copies * self._together * self.working
+        copies = self._uses_luminance + (self.options.strength < 1)
+        return copies * self._bands_at_a_time * self.working
 
     @property
-    def _restoring(self) -> int:
-        """Masks, and the pixels that are put back, where those must be converted first."""
-        as_they_are = self.final == self.working <= 2
-        return (
-            4 + self.channels + (0 if as_they_are else self._together * (self.working + self.final))
-        )
-
-    def _method(self) -> int:
-        """CLAHE's bins, padded to whole tiles, and the depths within them."""
-        if not isinstance(self.options.method, Clahe):
-            return 0
-        return (2 if self.working == 1 else 7) * (self.channels if self._linked else 1)
-
-    def _without_levels(self, *, selecting: bool, report: bool) -> int:
-        """Counting samples that may all differ, and the masks that NaN needs."""
-        options, dtype, each = self.options, self.header.dtype, self._ranking
-        if not each:
-            return 0
-        whole = options.strength == 1 and not (selecting or options.region or self._mixes_bands)
-        if isinstance(options.method, Stretch) and not report:
-            each = 2 * dtype.itemsize
-        elif dtype == "float32" and options.method == DEFAULT_METHOD and whole:
-            each = BYTES_PER_EQUALIZED_FLOAT32
-        return 3 + self._together * each
+    def _restoring_bytes_per_pixel(self) -> int:
+        """Masks, and the unselected pixels where they must be converted before they are copied."""
+        masks = 4 + self.channels
+        if self.final == self.working <= 2:
+            return masks
+        return masks + self._bands_at_a_time * (self.working + self.final)
 
     @property
-    def _together(self) -> int:
-        """How many bands are in work at a time."""
-        return self.channels if self._mixes_bands or self._linked else 1
+    def _needs_scratch(self) -> bool:
+        return not (self.final == self.working and is_unsigned(self.header.dtype))
 
     @property
-    def _linked(self) -> bool:
-        return isinstance(self.options.color, Linked)
+    def _bands_at_a_time(self) -> int:
+        return self.channels if self._uses_luminance or self._links_bands else 1
 
     @property
-    def _ranking(self) -> int:
-        """For each sample. Those of up to 16 bits are counted by level, at no cost that grows."""
-        dtype = self.header.dtype
-        if dtype.kind != "f" and dtype.itemsize <= 2:
-            return 0
-        return BYTES_PER_DISTINCT_VALUE + 4 * max(dtype.itemsize, 4)
+    def _links_bands(self) -> bool:
+        return self.options.color is not None and self.options.color.links_bands
 
     @property
-    def _mixes_bands(self) -> bool:
-        return self.channels in (3, 4) and not isinstance(self.options.color, Channels | Linked)
+    def _uses_luminance(self) -> bool:
+        color = self.options.color
+        return self.channels in (3, 4) and (color is None or color.uses_luminance)
 
     @property
     def _selects(self) -> bool:

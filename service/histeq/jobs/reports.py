@@ -7,10 +7,10 @@ from typing import Any
 import orjson
 import pybase64
 
-from histeq.core.apply.applier import PlaneReport
 from histeq.core.errors import ResultWarning
 from histeq.core.histogram.summary import Summary
-from histeq.core.pipeline import Measurement, Result
+from histeq.core.measuring import Measurement
+from histeq.core.reporting import PlaneReport, Result
 from histeq.formats.matrix.json_rows import MatrixWriter
 from histeq.jobs.encoding import Encoded
 from histeq.jobs.output import Output

@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from histeq.core import pipeline
+from histeq.core import measuring, pipeline
 from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.histogram.saved import SavedHistograms
 from histeq.core.image import Image
-from histeq.core.pipeline import Result
 from histeq.core.pixels.bands import choose_bands
+from histeq.core.reporting import Result
 from histeq.figure.layout import MOST_BINS, draw_figure
 from histeq.formats.common.header import single_frame
 from histeq.formats.common.writer import Writer
@@ -85,7 +85,9 @@ class Measure(Task):
         with clock.step("decode"):
             images = decode(job)
         with clock.step("equalize"):
-            measurement = pipeline.measure(images.image, job.options, job.options.bins, images.mask)
+            measurement = measuring.measure(
+                images.image, job.options, job.options.bins, images.mask
+            )
         with clock.step("encode"):
             return reports.measured(measurement, (*ignored, *measurement.image.warnings))
 
@@ -94,7 +96,7 @@ def tally(job: Job) -> SavedHistograms | None:
     """An image's histograms, to be added to others' as a basis. A blank image has none."""
     images = decode(job)
     try:
-        return pipeline.tally(images.image, job.options, images.mask)
+        return measuring.tally(images.image, job.options, images.mask)
     except RefusalError as error:
         if error.code == "empty_selection":
             return None

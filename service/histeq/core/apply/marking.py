@@ -1,99 +1,103 @@
 """Keeping nodata and data apart in a result."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
 from histeq.core import loops
-from histeq.core.apply.finish import Finish
-from histeq.core.arrays import Array, Mask
-from histeq.core.colors.mode import RGB, ColorMode, RelightingMode
+from histeq.core.arrays import Array, Mask, blockwise
+from histeq.core.colors.mode import RGB
 from histeq.core.errors import ResultWarning
 from histeq.core.options.declaration import as_sent
 from histeq.core.pixels.samples import Samples
 from histeq.core.pixels.selection import Selection, other_than
+from histeq.core.pixels.validity import Validity
 from histeq.core.scale import Scale
 
 
 @dataclass(frozen=True)
 class Marking:
-    """Which pixels of a result change, and what becomes of those that are no data."""
+    """Which pixels of a result change, and what becomes of the nodata pixels."""
 
-    samples: Samples
-    apply_to_all: bool
+    input_nodata: float | None
     marker: float | None
-    """What marks nodata in the result."""
+    """The nodata value of the result."""
+    apply_to_all: bool
+    keeps_nodata: bool
+    """Nodata pixels are kept, unless `apply=all` is set and their value came from the request."""
+    by_sample: bool
+    """Whether a single sample can be nodata, so that a table decides which land on the marker."""
 
-    @classmethod
-    def plan(
-        cls, samples: Samples, finish: Finish, apply_to_all: bool, holes_elsewhere: bool
-    ) -> Self:
-        """The marker is the input's own value, or 0 if the result cannot hold that.
-
-        With `holes_elsewhere`, the image is part of a whole that has holes, and is marked alike.
-        """
-        holes, marker = samples.holes, None
-        if holes.nodata is not None and not samples.transparent:
-            marker = finish.convert_nodata(holes.nodata)
-            has_holes = any(holes.other_than_nodata(part) is not None for part in holes.parts)
-            if marker is None and (has_holes or holes_elsewhere):
-                marker = 0
-        return cls(samples, apply_to_all, marker)
-
-    @property
-    def keeps_holes(self) -> bool:
-        """`apply=all` reaches holes only where nothing but the option says that they are."""
-        holes = self.samples.holes
-        return not self.apply_to_all or holes.are_own or holes.per_band
-
-    def by_sample(self, color: ColorMode) -> bool:
-        """Whether a plane's own samples decide which of them land on the marker."""
-        alone = self.samples.holes.per_band or color.groups(self.samples.image)[-1].target.stop == 1
-        return alone and not isinstance(color, RelightingMode)
-
-    def changing(self, bands: slice) -> Selection:
-        """The pixels that take their new values, in these bands of the input."""
-        if not self.apply_to_all:
-            return self.samples.selection(bands)
-        holes = self.samples.holes
-        mask = holes.data(bands) if self.keeps_holes else holes.finite(bands)
-        return Selection(self.samples.chosen.shape, mask=mask)
-
-    def mark(self, result: Array, scales: list[Scale]) -> list[ResultWarning]:
-        """Give the marker to the holes of (pixels, channels), and to nothing else.
-
-        `scales` has one for each band of the result.
-        """
-        holes, marker = self.samples.holes, self.marker
-        if marker is None:
-            return []
-        detail = None
-        if as_sent(marker) != as_sent(holes.nodata):
-            detail = f"nodata is {marker} in the result, where it was {holes.nodata}"
-        gray_from_rgb = len(scales) < self.samples.image.band_count
-        for part in [RGB] if gray_from_rgb else holes.parts:
-            bands, data = result[:, : len(scales)][:, part], holes.other_than_nodata(part)
-            move_off(marker, bands, holes.data(part), scales[part.start])
-            if data is not None and self.keeps_holes:
-                loops.restore(
-                    bands, np.broadcast_to(np.array(marker, bands.dtype), bands.shape), data
-                )
-            elif data is not None and (bands[~data] != marker).any() and not math.isnan(marker):
-                detail = "apply=all has changed the nodata pixels too, and they now look like data"
-        return [ResultWarning("nodata_changed", detail)] if detail else []
+    def is_in_table(self, lut: Array) -> bool:
+        """Whether some entry of a plane's table would turn data into nodata."""
+        return self.marker is not None and self.by_sample and bool((lut == self.marker).any())
 
 
-def move_off(marker: float, result: Array, among: Mask | None, scale: Scale) -> None:
-    """Move the pixels `among` these that have landed on `marker` one level off it."""
+def changing_pixels(marking: Marking, validity: Validity, bands: slice) -> Selection:
+    """The pixels that take their new values, in these bands of the input."""
+    if not marking.apply_to_all:
+        return validity.selection(bands)
+    nodata = validity.nodata
+    mask = nodata.data(bands) if marking.keeps_nodata else nodata.finite(bands)
+    return Selection(validity.shape, mask=mask)
+
+
+def mark_nodata(
+    marking: Marking, samples: Samples, result: Array, scales: list[Scale]
+) -> list[ResultWarning]:
+    """Give the marker to the nodata pixels of `result`, and to no other pixel.
+
+    `result` is (pixels, channels), and `scales` has a scale for each of its bands.
+    """
+    nodata, marker = samples.validity.nodata, marking.marker
+    if marker is None:
+        return []
+    detail = None
+    if as_sent(marker) != as_sent(marking.input_nodata):
+        detail = f"nodata is {marker} in the result, where it was {marking.input_nodata}"
+    gray_from_rgb = len(scales) < samples.image.band_count
+    for group in [RGB] if gray_from_rgb else nodata.band_groups:
+        bands, data = result[:, : len(scales)][:, group], nodata.other_than_value(group)
+        _move_off(marker, bands, nodata.data(group), scales[group.start])
+        if data is not None and marking.keeps_nodata:
+            loops.restore(bands, np.broadcast_to(np.array(marker, bands.dtype), bands.shape), data)
+        elif data is not None and (bands[~data] != marker).any() and not math.isnan(marker):
+            detail = "apply=all has changed the nodata pixels too, and they now look like data"
+    return [ResultWarning("nodata_changed", detail)] if detail else []
+
+
+def move_entries_off_marker(
+    marking: Marking,
+    lut: Array,
+    values: Array,
+    used_values: Array,
+    transfer: Callable[[Array], Array],
+    scale: Scale,
+) -> None:
+    """Do to a table what `mark_nodata` does to the pixels.
+
+    `lut` is `transfer(values)`, and `used_values` are the values that pixels of data have.
+    """
+    marker = marking.marker
+    assert marker is not None
+    landed = used_values[blockwise(transfer, lut.dtype, used_values) == marker]
+    if landed.size:
+        # Levels that no pixel has follow their neighbours, so that the table still ascends.
+        following = values >= landed[0] if marker < scale.top else values <= landed[-1]
+        _move_off(marker, lut[:, None], following & (values != marking.input_nodata), scale)
+
+
+def _move_off(marker: float, result: Array, among: Mask | None, scale: Scale) -> None:
+    """Move the pixels of `among` that have landed on `marker` one level off it."""
     if math.isfinite(marker) and (clear := other_than(marker, result)) is not None:
         landed = np.flatnonzero(~clear if among is None else among & ~clear)
         if landed.size:
-            result[landed] = _beside(marker, scale)
+            result[landed] = _next_level(marker, scale)
 
 
-def _beside(marker: float, scale: Scale) -> float:
+def _next_level(marker: float, scale: Scale) -> float:
     step: float = 1
     if scale.fractional:  # GDAL takes floats that are a few bits apart for equal.
         fine = 8 * np.finfo(scale.dtype).eps.item() * abs(marker)

@@ -12,7 +12,7 @@ class Luminance(RelightingMode):
     help = "Adds the change of luminance to each channel."
 
     def relight(self, rgb: Array, old: Array, new: Array, finish: Finish, out: Array) -> Array:
-        scale = finish.scale
+        scale = finish.working_scale
         return loops.relight(
-            finish.to_scale(rgb), finish.to_scale(old), new, scale.bottom, scale.top, out
+            finish.convert_input(rgb), finish.convert_input(old), new, scale.bottom, scale.top, out
         )

@@ -20,10 +20,11 @@ class Proportional(RelightingMode):
     name = "proportional"
     label = "Keep hue and saturation"
     help = "Scales the channels with the luminance, so that colours stay and nothing clips."
+    needs_robust_range = True
 
     def relight(self, rgb: Array, old: Array, new: Array, finish: Finish, out: Array) -> Array:
-        domain, scale = finish.domain, finish.scale
-        low, high = finish.own_range or domain.bounds
+        domain, scale = finish.domain, finish.working_scale
+        low, high = finish.robust_range or domain.bounds
         # Black is 0, unless samples are negative, or lie on a pedestal that would wash colour out.
         black = max(min(low, 0), low - (high - low))
         if isinstance(domain, Levels):

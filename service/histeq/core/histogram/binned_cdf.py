@@ -30,15 +30,15 @@ class Cdf:
     def from_bins(
         cls, counts: Array, start: float, width: float, lowest: float | None, highest: float | None
     ) -> Self:
-        """Bin i holds `counts[i]` samples from start + i × width. At least one is not empty.
+        """Bin i holds `counts[i]` samples from start + i × width. Some bin is not empty.
 
         The lowest and the highest sample, where they are known, narrow the outermost bins.
         """
         first, last = np.flatnonzero(counts)[[0, -1]].tolist()
         numbers = (start, width, lowest or 0, highest or 0)
         # Bins of fractions end at the highest sample. Those of whole numbers end past it.
-        past = highest is None or highest < start + len(counts) * width
-        whole = past and all(float(each).is_integer() for each in numbers)
+        last_edge_exceeds_max = highest is None or highest < start + len(counts) * width
+        whole = last_edge_exceeds_max and all(float(each).is_integer() for each in numbers)
         halves = start / 2 + np.arange(first, last + 2) * (width / 2)  # ±1e308 is too wide.
         knots = 2 * halves.clip(None, np.finfo(float).max / 2) - whole
         low = float(
@@ -56,7 +56,7 @@ class Cdf:
 
     @classmethod
     def of(cls, histogram: Histogram) -> Self | None:
-        """With a step at each value, or at even ranks among very many. None if it is empty."""
+        """A step at each value, or at evenly spaced ranks among very many. None without counts."""
         if not histogram.total:
             return None
         used = histogram.occupied
@@ -76,7 +76,7 @@ class Cdf:
     def __add__(self, other: "Cdf") -> "Cdf":
         knots = np.union1d(self.knots, other.knots)
         cumulative = self._at(knots) + other._at(knots)
-        if len(knots) > MOST_KNOTS:  # Those at evenly spaced ranks keep the CDF's shape best.
+        if len(knots) > MOST_KNOTS:  # Knots at evenly spaced ranks keep the CDF's shape best.
             ranks = np.linspace(0, cumulative[-1], MOST_KNOTS // 4)
             after = cumulative.searchsorted(ranks).clip(1, len(knots) - 1)
             kept = np.unique(np.concatenate([after - 1, after, [len(knots) - 1]]))
@@ -89,7 +89,7 @@ class Cdf:
         return (int(ends[0]), int(ends[1])) if self.whole else ends
 
     def histogram(self, domain: Domain) -> Histogram:
-        """With a count for each level if it has levels, and else on a fine grid."""
+        """A count for each level, or for each point of a fine grid where there are no levels."""
         low, high = self.extremes
         if self.whole and high - low <= TOP_16 and max(-low, high) < 2**53:
             values = np.arange(low, high + 1)
@@ -103,7 +103,7 @@ class Cdf:
         return Histogram(values, np.diff(cumulative, prepend=0), domain)
 
     def _at(self, values: Array) -> Array:
-        """In exact arithmetic it could not descend, or leave its range."""
+        """The CDF at ascending `values`. Rounding must not make it descend or leave its range."""
         found = np.nan_to_num(np.interp(values, self.knots, self.cumulative))
         ascending: Array = np.maximum.accumulate(found.clip(0, self.cumulative[-1]))
         return ascending

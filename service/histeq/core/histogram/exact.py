@@ -1,5 +1,6 @@
 """Exact histograms: one count for each level, or for each distinct value."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from histeq.core.loops import look_up, rank
 class Histogram:
     """How many selected samples have each value, without binning.
 
-    `values` ascend, in the image's own units. `counts` and `cumulative` are as long, and are int64,
+    `values` ascend, in the input's units. `counts` and `cumulative` are as long, and are int64,
     or uint32 where the samples are ranked.
     """
 
@@ -30,7 +31,7 @@ class Histogram:
 
     @cached_property
     def occupied(self) -> "Histogram":
-        """The same without the values that no selected sample has."""
+        """The histogram without the values that no selected sample has."""
         used = np.s_[:] if self.counts.all() else self.counts > 0
         return Histogram(self.values[used], self.counts[used], self.domain)
 
@@ -48,6 +49,16 @@ class Histogram:
         return low, high
 
 
+def add_histograms(histograms: Sequence[Histogram]) -> Histogram:
+    """The exact sum of histograms that have one domain. It lists every value that they list."""
+    values, places = np.unique(
+        np.concatenate([each.values for each in histograms]), return_inverse=True
+    )
+    counts = np.zeros(len(values), np.int64)
+    np.add.at(counts, places, np.concatenate([each.counts for each in histograms]))
+    return Histogram(values, counts, histograms[0].domain)
+
+
 class _Distinct(NamedTuple):
     values: Array
     counts: Array
@@ -56,21 +67,25 @@ class _Distinct(NamedTuple):
 
 
 class RankedHistogram(Histogram):
-    """The histogram of samples that have no levels. They are ranked once, and only if need be.
+    """The histogram of samples that have no levels. They are ranked once, and only on demand.
 
-    With `keep_ranks`, deselected values are listed too, with a count of 0, and `look_up` works.
+    With `lists_unselected`, unselected values are listed with a count of 0, and `look_up` works.
     """
 
     def __init__(
-        self, samples: Array, selection: Mask | None, domain: Domain, *, keep_ranks: bool
+        self, samples: Array, selection: Mask | None, domain: Domain, *, lists_unselected: bool
     ) -> None:
         self.domain = domain
-        self._samples, self._selection, self._keep_ranks = samples, selection, keep_ranks
+        self._samples, self._selection, self._lists_unselected = (
+            samples,
+            selection,
+            lists_unselected,
+        )
 
     @cached_property
     def _distinct(self) -> _Distinct:
         samples, selection = self._samples, self._selection
-        if selection is not None and not self._keep_ranks:
+        if selection is not None and not self._lists_unselected:
             samples, selection = samples[selection], None
         ranks, values, counts = rank(samples)
         if selection is not None:
@@ -81,7 +96,7 @@ class RankedHistogram(Histogram):
 
     @cached_property
     def _finite(self) -> slice:
-        """Of the distinct values: without −∞ at their start, and ∞ and NaN at their end."""
+        """The distinct values without −∞ at their start, and without ∞ and NaN at their end."""
         values = self._distinct.values
         start = np.count_nonzero(np.isneginf(values[:1]))
         return slice(start, len(values) - np.count_nonzero(~np.isfinite(values[start:][-2:])))

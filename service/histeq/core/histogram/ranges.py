@@ -1,4 +1,4 @@
-"""Deep images that use little of their scale: 12 bits in 16, a CT, floats with an outlier."""
+"""The ranges of narrow images, which use little of their scale: 12 bits in 16, or a CT."""
 
 import numpy as np
 
@@ -6,18 +6,18 @@ from histeq.core.histogram.exact import Histogram
 
 
 def is_narrow(histogram: Histogram) -> bool:
-    """Whether it is deeper than 8 bits, and its middle 98% span under a quarter of its scale."""
+    """Whether the samples have over 8 bits, and their middle 98% span under 1/4 of the scale."""
     if histogram.domain.scale.levels <= 256 or not histogram.total:
         return False
     (low, high), (bottom, top) = histogram.trimmed(histogram.total // 100), histogram.domain.bounds
     return high / 2 - low / 2 < (top / 2 - bottom / 2) / 4
 
 
-def own_range(histogram: Histogram) -> tuple[float, float]:
+def robust_range(histogram: Histogram) -> tuple[float, float]:
     """The lowest and the highest sample, leaving out dead and hot pixels.
 
     From the middle 98% of the samples, the range grows outward up to the first gap that is wider
-    than a quarter of that middle. So a long tail of real values stays in it.
+    than a quarter of that middle. So a long tail of real values stays in the range.
     """
     used, cut = histogram.occupied, histogram.total // 100
     values, first, last = used.values, used.index_at(cut), used.index_at(used.total - 1 - cut)

@@ -14,7 +14,7 @@ from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, domain_of
 from histeq.core.errors import RefusalError, concerning, quoted
 from histeq.core.histogram.binned_cdf import Cdf
-from histeq.core.histogram.by_plane import ANY_PLANE, Histograms
+from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
 from histeq.core.histogram.exact import Histogram
 from histeq.core.image import MOST_BANDS, Image
 from histeq.core.scale import TOP_16
@@ -34,9 +34,8 @@ class SavedHistograms:
     samples: Cdf | None
     """Where the plane is a luminance: red, green and blue together."""
     levels: int | None
-    """Bare counts do not say."""
-    has_holes: bool = False
-    """Whether some pixel was not counted."""
+    """None for bare counts."""
+    has_uncounted_pixels: bool = False
 
     @classmethod
     def read(cls, documents: Iterable[object]) -> Self:
@@ -71,9 +70,9 @@ class SavedHistograms:
             raise _invalid(f"'levels' must be from 2 to {TOP_16 + 1}, not {quoted(levels)}")
         planes = {str(name)[:40]: _cdf(each) for name, each in zip(names, listed, strict=True)}
         pixels = math.prod(_number(document, key) or 0 for key in ("width", "height", "frames"))
-        holes = any(each is None or each.cumulative[-1] < pixels for each in planes.values())
+        uncounted = any(each is None or each.cumulative[-1] < pixels for each in planes.values())
         samples = _cdf(document["samples"]) if document.get("samples") else None
-        return cls(planes, samples, levels and int(levels), holes)
+        return cls(planes, samples, levels and int(levels), uncounted)
 
     def __add__(self, other: "SavedHistograms") -> Self:
         if list(self.planes) != list(other.planes):
@@ -87,10 +86,12 @@ class SavedHistograms:
         planes = {name: _sum([cdf, other.planes[name]]) for name, cdf in self.planes.items()}
         known = all(each.samples or not any(each.planes.values()) for each in (self, other))
         samples = _sum([self.samples, other.samples]) if known else None
-        return type(self)(planes, samples, self.levels, self.has_holes or other.has_holes)
+        return type(self)(
+            planes, samples, self.levels, self.has_uncounted_pixels or other.has_uncounted_pixels
+        )
 
     @cached_property
-    def histograms(self) -> Histograms:
+    def histograms(self) -> PlaneHistograms:
         cdfs = [each for each in (self.samples, *self.planes.values()) if each]
         if not any(self.planes.values()):
             raise _invalid("it has no counts: every bin is empty")
@@ -102,7 +103,9 @@ class SavedHistograms:
             name: cdf.histogram(domain) if cdf else nothing for name, cdf in self.planes.items()
         }
         samples = self.samples.histogram(domain) if self.samples else None
-        return Histograms(planes, samples, self.levels, has_holes=self.has_holes)
+        return PlaneHistograms(
+            planes, samples, self.levels, has_uncounted_pixels=self.has_uncounted_pixels
+        )
 
     def _domain(self, cdfs: list[Cdf]) -> Domain:
         low, high = min(each.extremes[0] for each in cdfs), max(each.extremes[1] for each in cdfs)

@@ -1,5 +1,7 @@
 """The methods. To add one, write its class in a file here, and list it below."""
 
+from typing import Any
+
 from histeq.core.methods.clahe import Clahe
 from histeq.core.methods.equalize import Equalize
 from histeq.core.methods.match import Match
@@ -8,4 +10,4 @@ from histeq.core.methods.stretch import Stretch
 from histeq.core.methods.threshold import Threshold
 
 DEFAULT_METHOD = Equalize()
-METHODS: tuple[Method, ...] = (DEFAULT_METHOD, Clahe(), Match(), Stretch(), Threshold())
+METHODS: tuple[Method[Any], ...] = (DEFAULT_METHOD, Clahe(), Match(), Stretch(), Threshold())

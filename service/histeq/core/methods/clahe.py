@@ -1,5 +1,6 @@
 """Contrast-limited adaptive equalization, on OpenCV's grid and with its clip limit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,9 +9,11 @@ import numpy as np
 from histeq.core.arrays import Array, Mask, blockwise, fraction
 from histeq.core.domain import Levels
 from histeq.core.errors import RefusalError, ResultWarning
-from histeq.core.histogram.ranges import own_range
+from histeq.core.histogram.ranges import robust_range
 from histeq.core.loops import blend_tiles, count, look_up
-from histeq.core.methods.method import LocalMethod
+from histeq.core.methods.mapping import Mapping
+from histeq.core.methods.method import Method, Target
+from histeq.core.methods.workload import Workload
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option
 from histeq.core.pixels.plane import Plane
@@ -20,6 +23,8 @@ BINS = 256
 MOST_TILES_PER_AXIS = 256
 # A tile costs about 10 µs however small it is. This bounds the tiles of all frames together.
 MOST_TILES = 1 << 20
+# The counts of a tile's 256 bins, and what making its table takes.
+COUNTING_BYTES_PER_TILE = 4096
 
 
 class Tiles(NamedTuple):
@@ -46,8 +51,55 @@ _TILES = parsers.Parser(
 )
 
 
+class FrameCounts(NamedTuple):
+    scale: Scale
+    counts: Array | None
+    """(down, across, bins). None for a frame of one level, which stays as it is."""
+    tile_shape: tuple[int, int]
+    tile_samples: int
+    binned_range: tuple[float, float] | None
+
+
+class FrameTables(NamedTuple):
+    tables: Array | None
+    tile_shape: tuple[int, int]
+    binned_range: tuple[float, float] | None
+
+
 @dataclass(frozen=True)
-class Clahe(LocalMethod):
+class TileMapping:
+    """Blends the tables of the four nearest tiles at every pixel."""
+
+    scale: Scale
+    frames: list[FrameTables]
+    transfer = None
+
+    def apply(self, plane: Plane, out: Array) -> Array:
+        shape, outs = plane.shape[1:], np.split(out, plane.shape[0])
+        for frame, fitted, frame_out in zip(plane.frames(), self.frames, outs, strict=True):
+            if fitted.tables is None:
+                frame_out[:] = frame.domain.to_scale(frame.samples)
+                continue
+            binned = _binned(frame, fitted.binned_range)
+            for (bins, depths), new in zip(binned, frame_out.T, strict=True):
+                within = None if depths is None else depths.reshape(shape)
+                blend_tiles(
+                    fitted.tables,
+                    fitted.tile_shape,
+                    bins.reshape(shape),
+                    within,
+                    new.reshape(shape),
+                )
+        return out
+
+
+@dataclass(frozen=True)
+class Clahe(Method[Iterator[FrameCounts]]):
+    """Each tile is equalized by its histogram, cut at `clip_limit` times the mean bin.
+
+    See Zuiderveld, "Contrast Limited Adaptive Histogram Equalization", Graphics Gems IV, 1994.
+    """
+
     name = "clahe"
     label = "Equalize locally (CLAHE)"
     help = "Equalizes tile by tile, which suits uneven light."
@@ -74,56 +126,75 @@ class Clahe(LocalMethod):
         )
         return [ResultWarning("weak_clip_limit", detail)]
 
-    def apply(self, plane: Plane, out: Array) -> Array:
-        """Equalize each tile of each frame, and blend the four nearest tiles at every pixel."""
-        _check_grid(plane.shape, self.tiles)
-        for frame, new in zip(plane.frames(), np.split(out, plane.shape[0]), strict=True):
-            self._equalize_frame(frame, new)
-        return out
+    def check_size(self, shape: tuple[int, ...], planes: int) -> None:
+        frames, height, width = shape
+        tiles, code = self.tiles, "invalid_option"
+        per_plane = frames * tiles.across * tiles.down
+        # The default grid suits any image: OpenCV pads a tiny one, and so do we.
+        most = Tiles(max(width, DEFAULT_TILES.across), max(height, DEFAULT_TILES.down))
+        if tiles.across > most.across or tiles.down > most.down:
+            cause = f"has more tiles than the image has pixels ({width}x{height})"
+        elif per_plane > MOST_TILES:
+            cause = f"makes more than {MOST_TILES:,} tiles in {frames} frames"
+        elif planes * per_plane > max(MOST_TILES, planes * frames * height * width // BINS):
+            code = "too_much_work"
+            cause = (
+                f"makes more than {MOST_TILES:,} tiny tiles in {frames} frames of {planes} bands"
+            )
+        else:
+            return
+        raise RefusalError(code, f"tiles={tiles} {cause}; use fewer tiles")
 
-    def _equalize_frame(self, frame: Plane, out: Array) -> None:
+    def count(self, plane: Plane) -> Iterator[FrameCounts]:
+        """Frame by frame, so that memory holds the counts of one frame only."""
+        return (self._count_frame(frame) for frame in plane.frames())
+
+    def fit(self, counts: Iterator[FrameCounts], target: Target) -> Mapping:
+        frames = []
+        for frame in counts:
+            tables, scale = None, frame.scale
+            if frame.counts is not None:
+                tables = _tile_luts(frame.counts, frame.tile_samples, self.clip_limit, scale)
+            frames.append(FrameTables(tables, frame.tile_shape, frame.binned_range))
+        return TileMapping(scale, frames)
+
+    def memory(self, workload: Workload) -> int:
+        """The bins, padded to whole tiles, the depths within them, and the tiles' tables."""
+        per_pixel = workload.plane_bands * (2 if workload.working_bytes == 1 else 7)
+        if workload.needs_scratch:
+            per_pixel += workload.input_bands * workload.working_bytes
+        per_tile = COUNTING_BYTES_PER_TILE + workload.frames * BINS * workload.working_bytes
+        tiles = self.tiles.across * self.tiles.down
+        return workload.histogram_bytes + workload.pixels * per_pixel + tiles * per_tile
+
+    def _count_frame(self, frame: Plane) -> FrameCounts:
         """Where a plane has several bands, they share each tile's histogram."""
         scale, shape = frame.domain.scale, frame.shape[1:]
         if frame.is_constant():
-            out[:] = frame.domain.to_scale(frame.samples)
-            return
-        binned = (
-            _binned(frame) if scale.levels > BINS else [(each, None) for each in frame.samples.T]
-        )
+            return FrameCounts(scale, None, (0, 0), 0, None)
+        binned_range = robust_range(frame.histogram) if scale.levels > BINS else None
+        binned = _binned(frame, binned_range)
         counts = np.zeros((self.tiles.down, self.tiles.across, min(scale.levels, BINS)), np.int64)
         for (bins, _), selection in zip(binned, frame.selections, strict=True):
             mask = None if selection.flat is None else selection.flat.reshape(shape)
             tile_shape = _count_tiles(bins.reshape(shape), mask, counts)
-        luts = _tile_luts(
-            counts, len(binned) * tile_shape[0] * tile_shape[1], self.clip_limit, scale
-        )
-        for (bins, depths), new in zip(binned, out.T, strict=True):
-            within = None if depths is None else depths.reshape(shape)
-            blend_tiles(luts, tile_shape, bins.reshape(shape), within, new.reshape(shape))
+        tile_samples = len(binned) * tile_shape[0] * tile_shape[1]
+        return FrameCounts(scale, counts, tile_shape, tile_samples, binned_range)
 
 
-def _check_grid(shape: tuple[int, ...], tiles: Tiles) -> None:
-    frames, height, width = shape
-    # The default grid suits any image: OpenCV pads a tiny one, and so do we.
-    most = Tiles(max(width, DEFAULT_TILES.across), max(height, DEFAULT_TILES.down))
-    if tiles.across > most.across or tiles.down > most.down:
-        cause = f"has more tiles than the image has pixels ({width}x{height})"
-    elif frames * tiles.across * tiles.down > MOST_TILES:
-        cause = f"makes more than {MOST_TILES:,} tiles in {frames} frames"
-    else:
-        return
-    raise RefusalError("invalid_option", f"tiles={tiles} {cause}; use fewer tiles")
-
-
-def _binned(frame: Plane) -> list[tuple[Array, Array | None]]:
-    """Each band of a deep frame in 256 bins over the frame's own range, so that a clip limit
-    means what it does at 8 bits.
+def _binned(
+    frame: Plane, binned_range: tuple[float, float] | None
+) -> list[tuple[Array, Array | None]]:
+    """Each band of a deep frame in 256 bins over `binned_range`, so that a clip limit means what
+    it does at 8 bits. Without a range, the levels are the bins.
 
     A band gives two flat arrays: each sample's bin as uint8, and as uint16 how far below that
     bin's top the sample lies, in 65,536ths.
     """
     samples, sixteen = frame.samples, full_scale(np.uint16)
-    low, high = own_range(frame.histogram)
+    if binned_range is None:
+        return [(band, None) for band in samples.T]
+    low, high = binned_range
     if isinstance(frame.domain, Levels):
         low, high = low - frame.domain.offset, high - frame.domain.offset
     else:

@@ -1,18 +1,27 @@
-"""Global equalization."""
+"""Global histogram equalization."""
 
 from dataclasses import dataclass
 
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.exact import Histogram
 from histeq.core.methods.formulas import FORMULAS, MATLAB, MATLAB_STEPS, Formula, matlab
-from histeq.core.methods.method import Transfer, TransferMethod
+from histeq.core.methods.mapping import Transfer
+from histeq.core.methods.method import TableMethod, Target
+from histeq.core.methods.workload import Workload
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option
-from histeq.core.scale import Scale
+
+# In all, for a whole float32 band, which the default formula ranks once in compiled code.
+BYTES_PER_FLOAT32 = 22
 
 
 @dataclass(frozen=True)
-class Equalize(TransferMethod):
+class Equalize(TableMethod):
+    """v becomes its CDF times the highest level: round(c(v) / N × (L − 1)), or a variant of that.
+
+    See Gonzalez and Woods, Digital Image Processing, section 3.3. `formulas` has the variants.
+    """
+
     name = "global"
     label = "Equalize the whole image"
     help = "Spreads the levels so that all are about equally common."
@@ -38,7 +47,12 @@ class Equalize(TransferMethod):
     def settings(self) -> dict[str, str | float]:
         return super().settings() if self.formula == MATLAB else {"formula": self.formula.name}
 
-    def transfer(self, histogram: Histogram, scale: Scale) -> Transfer | None:
+    def transfer(self, histogram: Histogram, target: Target) -> Transfer | None:
         if self.formula == MATLAB:
-            return matlab(histogram, scale, self.steps)
-        return self.formula.transfer(histogram, scale)
+            return matlab(histogram, target.scale, self.steps)
+        return self.formula.transfer(histogram, target.scale)
+
+    def memory(self, workload: Workload) -> int:
+        if workload.dtype == "float32" and workload.whole_band and self.formula == FORMULAS[0]:
+            return workload.pixels * workload.input_bands * BYTES_PER_FLOAT32
+        return workload.histogram_bytes

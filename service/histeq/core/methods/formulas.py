@@ -15,8 +15,8 @@ from histeq.core.arrays import Array, blockwise, fraction
 from histeq.core.domain import Levels
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.exact import Histogram
-from histeq.core.histogram.ranges import own_range
-from histeq.core.methods.method import Lut, Transfer
+from histeq.core.histogram.ranges import robust_range
+from histeq.core.methods.mapping import Lut, Transfer
 from histeq.core.scale import TOP_16, Scale, full_scale
 
 MATLAB_STEPS = 64
@@ -92,14 +92,14 @@ def imagej(histogram: Histogram, scale: Scale) -> Transfer | None:
     """floor((2 C(v) − w(v) − w(0)) × M / S + ½)
 
     M is L − 1, w is √h, C is its running sum, and S = 2 C(M) − w(0) − w(M). 0 stays 0 and M stays
-    M. Fractions, which ImageJ does not equalize, are weighted in 256 bins over their own range.
+    M. Fractions, which ImageJ does not equalize, are weighted in 256 bins over their range.
     """
     if isinstance(histogram.domain, Levels):
         sums = _trapezoid_sums(histogram.counts)
         steps = scale.levels - 1 if scale.countable else TOP_16
         levels = np.floor(sums * (steps / sums[-1]) + 0.5)
         return Lut(histogram.values, scale.from_ratios(levels, max(steps, 1)))
-    low, high = map(float, own_range(histogram))
+    low, high = map(float, robust_range(histogram))
     if low >= high:
         return None
     used, levels = histogram.occupied, np.linspace(0, 1, 256)

@@ -1,50 +1,58 @@
-"""The two kinds of method. A method is a dataclass, and its fields are its options."""
+"""What a method is: a dataclass whose fields are its options, and which counts and fits."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, TypeAlias
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
-import numpy as np
-
-from histeq.core.arrays import Array, rounded
 from histeq.core.errors import ResultWarning
 from histeq.core.histogram.exact import Histogram
+from histeq.core.methods.mapping import Mapping, PointMapping, Transfer
+from histeq.core.methods.workload import Workload
 from histeq.core.options.declaration import as_sent, options_of
 from histeq.core.pixels.plane import Plane
 from histeq.core.scale import Scale
 
-Transfer: TypeAlias = Callable[[Array], Array]
-"""A transfer function: from flat values in the image's own units to their new values."""
+Counts = TypeVar("Counts")
+
+
+class Target(NamedTuple):
+    """What a method is to make of one plane."""
+
+    scale: Scale
+    """The range that the new samples run over."""
+    reference: Histogram | None = None
+    """For a method that needs one: the reference's occupied values, already on `scale`."""
 
 
 @dataclass(frozen=True)
-class Lut:
-    """A transfer function given by a table: `values[i]` becomes `entries[i]`."""
-
-    values: Array
-    entries: Array
-
-    def __call__(self, values: Array) -> Array:
-        if values is self.values:
-            return self.entries
-        nearest = self.values.searchsorted(values).clip(None, len(self.values) - 1)
-        if np.array_equal(self.values[nearest], values):
-            return self.entries.take(nearest)
-        return rounded(np.interp(values, self.values, self.entries), self.entries.dtype)
-
-
-@dataclass(frozen=True)
-class Method:
+class Method(ABC, Generic[Counts]):
     name: ClassVar[str]
     label: ClassVar[str]
     help: ClassVar[str]
+    has_table: ClassVar[bool] = False
+    """Whether one histogram is all that it counts, and one table all that it gives."""
+    needs_reference: ClassVar[bool] = False
 
     def __str__(self) -> str:
         return self.name
 
+    @abstractmethod
+    def count(self, plane: Plane) -> Counts:
+        """All that `fit` needs to know of the pixels."""
+
+    @abstractmethod
+    def fit(self, counts: Counts, target: Target) -> Mapping | None:
+        """The mapping, or None to leave the plane as it is."""
+
+    def memory(self, workload: Workload) -> int:
+        """The most bytes that one plane takes, besides the input and the result."""
+        return workload.histogram_bytes
+
+    def check_size(self, shape: tuple[int, ...], planes: int) -> None:
+        """Refuse options that do not suit so many planes of (frames, height, width)."""
+
     def settings(self) -> dict[str, str | float]:
-        """Its own options, as they could be sent."""
+        """The method's options, as they could be sent."""
         return {each.name: as_sent(getattr(self, each.name)) for each in options_of(type(self))}
 
     def warnings(self) -> list[ResultWarning]:
@@ -52,17 +60,18 @@ class Method:
         return []
 
 
-class TransferMethod(Method, ABC):
-    """Gives all samples of one value the same new value."""
+class TableMethod(Method[Histogram], ABC):
+    """Gives all samples of one value the same new value. It needs a histogram, and no pixels."""
+
+    has_table = True
 
     @abstractmethod
-    def transfer(self, histogram: Histogram, scale: Scale) -> Transfer | None:
-        """The function whose results lie on `scale`, or None to leave the plane as it is."""
+    def transfer(self, histogram: Histogram, target: Target) -> Transfer | None:
+        """The transfer function for a histogram that is not empty, or None to change nothing."""
 
+    def count(self, plane: Plane) -> Histogram:
+        return plane.histogram
 
-class LocalMethod(Method, ABC):
-    """Gives a sample a new value that depends on its neighbourhood."""
-
-    @abstractmethod
-    def apply(self, plane: Plane, out: Array) -> Array:
-        """Write the new samples to `out`, on the domain's scale. It may be `plane.samples`."""
+    def fit(self, counts: Histogram, target: Target) -> Mapping | None:
+        transfer = self.transfer(counts, target) if counts.total else None
+        return None if transfer is None else PointMapping(target.scale, transfer)

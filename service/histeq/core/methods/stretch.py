@@ -5,14 +5,21 @@ from dataclasses import dataclass
 from histeq.core.arrays import Array, fraction
 from histeq.core.domain import Levels
 from histeq.core.histogram.exact import Histogram
-from histeq.core.methods.method import Transfer, TransferMethod
+from histeq.core.methods.mapping import Transfer
+from histeq.core.methods.method import TableMethod, Target
+from histeq.core.methods.workload import Workload
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option
-from histeq.core.scale import Scale
 
 
 @dataclass(frozen=True)
-class Stretch(TransferMethod):
+class Stretch(TableMethod):
+    """v becomes round((v − low) / (high − low) × (L − 1)), clipped.
+
+    `cutoff` percent of the samples lie below low, and as many above high, as in Pillow's
+    `ImageOps.autocontrast`.
+    """
+
     name = "stretch"
     label = "Linear stretch"
     help = "Spreads the range in use evenly from black to white."
@@ -24,15 +31,21 @@ class Stretch(TransferMethod):
         "For `stretch`: the percent of pixels clipped at each end.",
     )
 
-    def transfer(self, histogram: Histogram, scale: Scale) -> Transfer | None:
-        """round((v − low) / (high − low) × M), with `cutoff` percent beyond low and beyond high."""
+    def transfer(self, histogram: Histogram, target: Target) -> Transfer | None:
         low, high = histogram.trimmed(int(histogram.total * self.cutoff // 100))
         if float(low) >= float(high):
             return None
+        scale, has_levels = target.scale, isinstance(histogram.domain, Levels)
 
         def stretch(values: Array) -> Array:
-            if isinstance(histogram.domain, Levels):
+            if has_levels:
                 return scale.from_ratios(values.clip(low, high) - low, int(high - low))
             return scale.from_fractions(fraction(values, float(low), float(high)))
 
         return stretch
+
+    def memory(self, workload: Workload) -> int:
+        """Two percentiles need a copy of the samples, and no ranking."""
+        if workload.reported or not workload.histogram_bytes:
+            return workload.histogram_bytes
+        return workload.pixels * workload.input_bands * 2 * workload.dtype.itemsize

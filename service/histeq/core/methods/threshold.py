@@ -1,4 +1,4 @@
-"""Splitting a histogram into dark and bright, at a level in the image's own units."""
+"""Splitting a histogram into dark and bright, at a level in the input's units."""
 
 from dataclasses import dataclass
 
@@ -8,27 +8,27 @@ from histeq.core.arrays import Array, fraction
 from histeq.core.domain import Levels
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.exact import Histogram
-from histeq.core.methods.method import Transfer, TransferMethod
+from histeq.core.methods.mapping import Transfer
+from histeq.core.methods.method import TableMethod, Target
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option
-from histeq.core.scale import Scale
 
 GRID = 256
-# A second peak counts if it rises from the valley by this share of its own height...
+# A second peak counts if it rises from the valley by this share of its height...
 LEAST_DIP = 0.15
 # ...and by this share of the main peak's.
 LEAST_HEIGHT = 0.02
 
 
 def otsu(histogram: Histogram) -> float:
-    """The threshold with the greatest variance between the two classes.
+    """The threshold with the greatest variance between the two classes (Otsu, 1979).
 
     It follows `skimage.filters.threshold_otsu` in two details that decide near-ties: class
     sizes are float32, and fractional samples are gathered into 256 bins first.
     """
     values, counts = histogram.occupied.values, histogram.occupied.counts
     if len(values) == 1:
-        return _own_type(values, values[0])
+        return _in_type_of(values, values[0])
     if values.dtype.kind != "f":
         return int(values[_best_split(values.astype(float), counts)])
     centres = (np.arange(GRID) + 0.5) / GRID
@@ -57,7 +57,9 @@ THRESHOLDS = {"otsu": otsu, "peaks": peaks}
 
 
 @dataclass(frozen=True)
-class Threshold(TransferMethod):
+class Threshold(TableMethod):
+    """v becomes L − 1 if v > t, and otherwise 0. t is given, or found by `otsu` or `peaks`."""
+
     name = "threshold"
     label = "Black and white"
     help = "Makes what lies above a threshold white, and the rest black."
@@ -69,8 +71,8 @@ class Threshold(TransferMethod):
         "For `threshold`: `otsu`, `peaks` or a level. What lies above it becomes white.",
     )
 
-    def transfer(self, histogram: Histogram, scale: Scale) -> Transfer:
-        level = self._level(histogram)
+    def transfer(self, histogram: Histogram, target: Target) -> Transfer:
+        level, scale = self._level(histogram), target.scale
 
         def binarize(values: Array) -> Array:
             with np.errstate(over="ignore"):  # A level beyond float32 compares as infinity.
@@ -125,10 +127,10 @@ def _smoothed(values: Array, counts: Array) -> Array:
 
 def _between(values: Array, share: float) -> float:
     low, high = float(values[0]), float(values[-1])
-    return _own_type(values, low + (high / 2 - low / 2) * share + (high / 2 - low / 2) * share)
+    return _in_type_of(values, low + (high / 2 - low / 2) * share + (high / 2 - low / 2) * share)
 
 
-def _own_type(values: Array, level: float) -> float:
+def _in_type_of(values: Array, level: float) -> float:
     if values.dtype.kind == "f":
         return float(level)
     return min(max(int(np.floor(level)), int(values[0])), int(values[-1]))

@@ -10,8 +10,7 @@ from histeq.core.colors import COLOR_MODES
 from histeq.core.colors.mode import ColorMode
 from histeq.core.errors import RefusalError, quoted
 from histeq.core.methods import DEFAULT_METHOD, METHODS
-from histeq.core.methods.match import Match
-from histeq.core.methods.method import Method, TransferMethod
+from histeq.core.methods.method import Method
 from histeq.core.options import parsers
 from histeq.core.options.declaration import Option, as_sent, option, options_of
 from histeq.core.pixels.bands import BANDS, Bands
@@ -21,7 +20,7 @@ from histeq.core.pixels.selection import Region
 
 @dataclass(frozen=True)
 class Options:
-    method: Method = option(
+    method: Method[Any] = option(
         DEFAULT_METHOD,
         parsers.one_of(METHODS),
         "Method",
@@ -131,22 +130,24 @@ class Options:
         }
 
     def applied(self) -> dict[str, str | float]:
-        """The method with all its own options, and the others that differ from their defaults."""
+        """The method with all its options, and other options that differ from their defaults."""
         return {"method": self.method.name} | self.method.settings() | self.changed()
 
 
-def check_inputs(method: Method, *, reference: bool, basis: bool) -> None:
+def check_inputs(method: Method[Any], *, reference: bool, basis: bool) -> None:
     """Refuse a second image that the method has no use for, or the lack of one that it needs."""
-    if reference and not isinstance(method, Match):
-        raise _unused("reference", method, Match.name)
-    if basis and not isinstance(method, TransferMethod):
+    if reference and not method.needs_reference:
+        raise _unused(
+            "reference", method, next(each.name for each in METHODS if each.needs_reference)
+        )
+    if basis and not method.has_table:
         raise _unused("basis", method, DEFAULT_METHOD.name)
-    if isinstance(method, Match) and not reference:
+    if method.needs_reference and not reference:
         detail = f"method={method} needs a second image, sent as 'reference'"
         raise RefusalError("invalid_option", detail)
 
 
-def _unused(name: str, method: Method, user: str) -> RefusalError:
+def _unused(name: str, method: Method[Any], user: str) -> RefusalError:
     detail = f"{name} has no effect with method={method}; leave it out or use method={user}"
     return RefusalError("unused_option", detail)
 

@@ -26,70 +26,78 @@ NODATA = parsers.Parser(
 )
 
 
-class Holes:
+class NodataMasks:
     """Where an image has no data. Each mask is flat, True for data, and None if all is data.
 
-    A method that takes `bands` answers for those alone if the image has its holes band by band.
+    Where nodata is marked band by band, a method that takes `bands` answers for those bands alone.
     """
 
-    def __init__(self, image: Image, option: float | str | None, *, with_own: bool = False) -> None:
-        """The option replaces the file's own nodata value, unless `with_own` keeps both."""
+    def __init__(
+        self, image: Image, option: float | str | None, *, with_file_nodata: bool = False
+    ) -> None:
+        """The option replaces the file's nodata value, unless `with_file_nodata` keeps both."""
         self._image = image
         self._masks: dict[tuple[object, ...], Mask | None] = {}
         self.per_band = image.nodata_per_band or image.layout is not Layout.COLOR
-        own = [] if image.nodata is None or option == NONE else [image.nodata]
+        in_file = [] if image.nodata is None or option == NONE else [image.nodata]
         given = [] if option is None or isinstance(option, str) else [option]
-        self.values = [_as_stored(each, image) for each in given + own * (with_own or not given)]
-        self.named = self.values[0] if self.values else None
-        """The nodata value in force, even where it means a palette index."""
+        in_force = given + in_file if with_file_nodata or not given else given
+        self.values = [_as_stored(value, image) for value in in_force]
+        self.declared = self.values[0] if self.values else None
+        """The nodata value in force, even where it is a palette index."""
         self.valid = (
             None if image.valid is None or option == NONE else unless_all(image.valid.ravel())
         )
-        """By a mask band or by palette indices. No value of the pixels marks these holes."""
+        """False where a mask band or a palette index marks nodata, and no pixel value does."""
         if image.indices is not None:
             indices = image.indices.reshape(-1, 1)
             self.valid = intersect(self.valid, *(other_than(each, indices) for each in self.values))
             self.values = []
-        self.are_own = not given or given == own
-        """Whether the file itself says that they are holes."""
+        self.from_file = not given or given == in_file
+        """Whether the file itself declares the nodata value."""
 
     @property
-    def nodata(self) -> float | None:
-        """The value that marks holes among the pixels."""
+    def value(self) -> float | None:
+        """The value that marks nodata among the pixels."""
         return self.values[0] if self.values else None
 
     @property
-    def parts(self) -> list[slice]:
-        """The groups of bands that have holes of their own."""
-        everything = slice(0, self._image.band_count)
-        return each_band(everything) if self.per_band else [everything]
+    def band_groups(self) -> list[slice]:
+        """The groups of bands that share their nodata pixels."""
+        all_bands = slice(0, self._image.band_count)
+        return each_band(all_bands) if self.per_band else [all_bands]
 
-    def other_than_nodata(self, bands: slice) -> Mask | None:
-        key, samples = self._part("nodata", bands)
+    def other_than_value(self, bands: slice) -> Mask | None:
+        """The pixels that do not have the nodata value."""
+        if not self.values:
+            return None
+        key, samples = self._key_and_samples("value", bands)
         if key not in self._masks:
             self._masks[key] = intersect(*(other_than(each, samples) for each in self.values))
         return self._masks[key]
 
     def finite(self, bands: slice) -> Mask | None:
-        key, samples = self._part("finite", bands)
+        if self._image.pixels.dtype.kind != "f":
+            return None
+        key, samples = self._key_and_samples("finite", bands)
         if key not in self._masks:
             self._masks[key] = finite(samples)
         return self._masks[key]
 
     def data(self, bands: slice) -> Mask | None:
         """The pixels that can be counted."""
-        return intersect(self.valid, self.other_than_nodata(bands), self.finite(bands))
+        return intersect(self.valid, self.other_than_value(bands), self.finite(bands))
 
     def count_non_finite(self) -> int:
-        """The pixels with a NaN or an infinity that is not the nodata value."""
-        stray: list[Mask] = []
-        for part in self.parts:
-            if (is_finite := self.finite(part)) is not None:
-                data = self.other_than_nodata(part)
-                stray.append(~is_finite if data is None else ~is_finite & data)
-        return int(np.any(stray, axis=0).sum())
+        """The number of pixels with a NaN or an infinity that is not the nodata value."""
+        strays: list[Mask] = []
+        for bands in self.band_groups:
+            if (is_finite := self.finite(bands)) is not None:
+                data = self.other_than_value(bands)
+                strays.append(~is_finite if data is None else ~is_finite & data)
+        return int(np.any(strays, axis=0).sum()) if strays else 0
 
-    def _part(self, kind: str, bands: slice) -> tuple[tuple[object, ...], Array]:
+    def _key_and_samples(self, kind: str, bands: slice) -> tuple[tuple[object, ...], Array]:
         bands = bands if self.per_band else slice(None)
         return (kind, bands.start, bands.stop), self._image.bands[:, bands]
 

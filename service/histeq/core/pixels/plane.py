@@ -2,28 +2,46 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from histeq.core.arrays import BLOCK, Array, blocks
+from histeq.core import loops
+from histeq.core.arrays import BLOCK, Array, Mask, blocks
 from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, Levels
 from histeq.core.histogram.exact import Histogram, RankedHistogram
-from histeq.core.loops import count, look_up
 from histeq.core.pixels.selection import Selection
+
+
+class Placement(NamedTuple):
+    """Where some samples lie in the whole image."""
+
+    whole_shape: tuple[int, ...]
+    """Frames, height, width."""
+    corner: tuple[int, ...] = (0, 0, 0)
+    """The frame, the row and the column of the first sample."""
+    frames_per_volume: int | None = None
+    """As in `Image`."""
 
 
 @dataclass(frozen=True)
 class Plane:
     samples: Array
-    """(pixels, bands), as `domain` counts them. There is one band, unless bands are linked."""
+    """(pixels, bands), in the form that `domain` counts. One band, unless bands are linked."""
     domain: Domain
     selections: tuple[Selection, ...]
     """One for each band."""
-    keep_ranks: bool = False
-    """Whether a table made from the histogram will be applied to these same samples."""
-    counter: Callable[[], Array] | None = None
-    """Gives the count of each level, where that is quicker than counting this plane alone."""
+    placement: Placement | None = None
+    """Only a local method needs it."""
+    lists_unselected: bool = False
+    """Whether a histogram of floats lists the unselected values too, with a count of 0.
+
+    A table made from such a histogram treats those values as unused levels: it steps at the
+    selected values. Any other table of floats is interpolated between its values.
+    """
+    count_levels: Callable[[], Array] | None = None
+    """A quicker way to the count of each level, where a shortcut has one."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -36,40 +54,33 @@ class Plane:
 
     @cached_property
     def histogram(self) -> Histogram:
-        domain, everything = self.domain, all(each.is_everything for each in self.selections)
+        domain = self.domain
         if isinstance(domain, Levels):
-            if self.counter:
-                return Histogram(domain.values, self.counter(), domain)
-            levels = domain.scale.levels
-            if everything and self.samples.flags.c_contiguous:  # One pass serves all bands.
-                return Histogram(domain.values, count(self.samples.reshape(-1), levels), domain)
-            bands = zip(self.samples.T, self.selections, strict=True)
-            counts = [selection.count(band, levels) for band, selection in bands]
-            return Histogram(domain.values, np.sum(counts, axis=0), domain)
-        mask = None
-        if not everything:
-            mask = np.ones(self.samples.shape, bool)
-            for column, selection in zip(mask.T, self.selections, strict=True):
-                column[:] = True if selection.flat is None else selection.flat
-        flat = None if mask is None else mask.reshape(-1)
-        return RankedHistogram(self.samples.reshape(-1), flat, domain, keep_ranks=self.keep_ranks)
+            counts = self.count_levels() if self.count_levels else self._count_levels()
+            return Histogram(domain.values, counts, domain)
+        return RankedHistogram(
+            self.samples.reshape(-1),
+            self._selected_samples(),
+            domain,
+            lists_unselected=self.lists_unselected,
+        )
 
     def is_constant(self) -> bool:
         """Whether no two selected samples differ. For a picture, the first block settles it."""
         seen = set()
         for band, selection in zip(self.samples.T, self.selections, strict=True):
             for block in blocks(len(band), BLOCK // 4):
-                chosen = (
+                selected = (
                     band[block] if selection.flat is None else band[block][selection.flat[block]]
                 )
-                if chosen.size:
-                    seen |= {chosen.min(), chosen.max()}
+                if selected.size:
+                    seen |= {selected.min(), selected.max()}
                 if len(seen) > 1:
                     return False
         return True
 
     def frames(self) -> Iterator["Plane"]:
-        """Each frame as a plane of its own."""
+        """Each frame as a separate plane."""
         frames, height, width = self.shape
         for frame in blocks(frames * height * width, height * width):
             selections = tuple(
@@ -80,18 +91,37 @@ class Plane:
             )
             yield Plane(self.samples[frame], self.domain, selections)
 
-    def apply(self, transfer: Callable[[Array], Array], out: Array, *, by_rank: bool) -> Array:
-        """Write `transfer` of every sample, selected or not, to `out`, which has their shape.
+    def transform(self, function: Callable[[Array], Array], out: Array) -> Array:
+        """Write `function` of every sample, selected or not, to `out`, which has their shape.
 
-        `by_rank` says that `transfer` is a table made from this plane's own histogram.
+        `function` takes flat values in the input's units.
         """
         if isinstance(self.domain, Levels):
-            lut = transfer(self.domain.values)
+            lut = function(self.domain.values)
             for band, new in zip(self.samples.T, out.T, strict=True):
-                look_up(lut, band, new)
-        elif by_rank and isinstance(histogram := self.histogram, RankedHistogram):
-            histogram.look_up(transfer(histogram.values), out)
+                loops.look_up(lut, band, new)
         else:
             for block in blocks(len(out)):
-                out[block] = transfer(self.samples[block].reshape(-1)).reshape(-1, out.shape[1])
+                out[block] = function(self.samples[block].reshape(-1)).reshape(-1, out.shape[1])
         return out
+
+    @property
+    def _selects_all(self) -> bool:
+        return all(selection.is_everything for selection in self.selections)
+
+    def _count_levels(self) -> Array:
+        levels = self.domain.scale.levels
+        if self._selects_all and self.samples.flags.c_contiguous:  # One pass serves all bands.
+            return loops.count(self.samples.reshape(-1), levels)
+        bands = zip(self.samples.T, self.selections, strict=True)
+        counts: Array = np.sum([selection.count(band, levels) for band, selection in bands], axis=0)
+        return counts
+
+    def _selected_samples(self) -> Mask | None:
+        """A flat mask with an entry for each sample of each band."""
+        if self._selects_all:
+            return None
+        mask = np.ones(self.samples.shape, bool)
+        for column, selection in zip(mask.T, self.selections, strict=True):
+            column[:] = True if selection.flat is None else selection.flat
+        return mask.reshape(-1)

@@ -83,7 +83,7 @@ class Selection:
         return loops.count(self._cropped(plane).reshape(-1), levels, mask)
 
     def restore(self, out: Array, original: Array) -> None:
-        """Copy the pixels that are not selected from `original` to `out`, both (pixels, bands)."""
+        """Copy the unselected pixels from `original` to `out`. Both are (pixels, bands)."""
         by_slices = self.mask is None and out.flags.c_contiguous
         if not by_slices and self.flat is not None:
             loops.restore(out, original, self.flat)

@@ -1,4 +1,4 @@
-"""A basis: the histograms that the tables are made from, in place of the image's own."""
+"""A basis: the histograms that the tables are made from, in place of the image's."""
 
 from dataclasses import replace
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from histeq.core.domain import Domain, Levels
 from histeq.core.errors import RefusalError
-from histeq.core.histogram.by_plane import ANY_PLANE, Histograms
+from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
 from histeq.core.histogram.exact import Histogram
 
 
-def fitted(basis: Histograms, domain: Domain, planes: list[str]) -> Histograms:
+def fitted(basis: PlaneHistograms, domain: Domain, planes: list[str]) -> PlaneHistograms:
     """The basis as an image with this domain and these planes would have counted it."""
     if list(basis.planes) == [ANY_PLANE]:
         basis = replace(basis, planes=dict.fromkeys(planes, basis.planes[ANY_PLANE]))
@@ -18,12 +18,13 @@ def fitted(basis: Histograms, domain: Domain, planes: list[str]) -> Histograms:
         raise RefusalError("invalid_histogram", f"the basis does not fit the image: {cause}")
     return replace(
         basis,
-        planes={name: _over(each, domain) for name, each in basis.planes.items()},
-        samples=basis.samples and _over(basis.samples, domain),
+        planes={name: _in_domain(each, domain) for name, each in basis.planes.items()},
+        samples=basis.samples and _in_domain(basis.samples, domain),
     )
 
 
-def _misfit(basis: Histograms, domain: Domain, planes: list[str]) -> str | None:
+def _misfit(basis: PlaneHistograms, domain: Domain, planes: list[str]) -> str | None:
+    """Why the basis cannot serve, or None if it can."""
     (low, high), (bottom, top) = basis.pooled.extremes, domain.bounds
     if list(basis.planes) != planes:
         return (
@@ -44,7 +45,7 @@ def _misfit(basis: Histograms, domain: Domain, planes: list[str]) -> str | None:
     return None
 
 
-def _over(histogram: Histogram, domain: Domain) -> Histogram:
+def _in_domain(histogram: Histogram, domain: Domain) -> Histogram:
     used = histogram.occupied
     if not isinstance(domain, Levels):
         return Histogram(used.values, used.counts, domain)

@@ -1,185 +1,101 @@
-"""What the options mean for one image: its colour mode, and how each plane is finished."""
+"""From the options and a survey of the image to the plan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from histeq.core.apply.finish import Finish, OwnUnitsFinish, StretchingFinish
-from histeq.core.caching import cached_property
-from histeq.core.colors.channels import Channels
-from histeq.core.colors.gray import Gray
-from histeq.core.colors.linked import Linked
-from histeq.core.colors.luminance import Luminance
-from histeq.core.colors.mode import RGB, BandGroup, ColorMode, LuminanceMode, RelightingMode
-from histeq.core.colors.proportional import Proportional
-from histeq.core.domain import Levels, holds, is_unsigned
-from histeq.core.errors import RefusalError, ResultWarning, concerning
-from histeq.core.histogram.by_plane import Histograms
-from histeq.core.histogram.exact import Histogram
-from histeq.core.histogram.ranges import is_narrow, own_range
-from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
+from histeq.core.apply.finish import Finish
+from histeq.core.apply.marking import Marking
+from histeq.core.colors.mode import BandGroup, ColorMode
+from histeq.core.histogram.by_plane import PlaneHistograms
 from histeq.core.image import Image
-from histeq.core.methods.match import Match
-from histeq.core.methods.method import Method
+from histeq.core.methods.method import Target
 from histeq.core.options.options import Options
-from histeq.core.pixels.samples import Samples, prepare
+from histeq.core.pixels.validity import Coverage
+from histeq.core.plan.color_choice import choose_color, color_warnings
+from histeq.core.plan.range_choice import RangeChooser
 from histeq.core.plan.reference import Reference
-from histeq.core.scale import Scale, full_scale
+from histeq.core.plan.steps import Plan, Step
+from histeq.core.plan.survey import Survey
 
 
-def color_for(image: Image, asked: ColorMode | None) -> ColorMode:
-    """The mode that was asked for, as far as the image has colours for it."""
-    if image.is_rgb:
-        return asked or Luminance()
-    if asked is None or image.band_count == 1 or isinstance(asked, LuminanceMode):
-        return Channels()
-    return asked
+def decide(
+    survey: Survey,
+    options: Options,
+    reference: PlaneHistograms | None = None,
+    basis: PlaneHistograms | None = None,
+) -> Plan:
+    """Settle every default. With a basis, the image is treated as a part of what that counts."""
+    image, coverage, histograms = survey.image, survey.coverage, basis or survey
+    color = choose_color(survey, options, histograms)
+    groups = color.groups(image)
+    options.method.check_size(image.pixels.shape[:3], planes=len(groups))
+
+    matched = None
+    if reference is not None:
+        matched = Reference(reference, [group.name for group in groups], options.levels is not None)
+    keeps_units = options.range == "own" or _matches_two_matrices(image, reference, options)
+    ranges = RangeChooser(survey, options, color, histograms, matched, keeps_units)
+    steps = []
+    for group in groups:
+        finish = ranges.finish(group)
+        wanted = matched.histogram(group.name, finish) if matched else None
+        counts = basis.planes[group.name] if basis else None
+        target = Target(finish.working_scale, wanted)
+        steps.append(Step(group, options.method, target, finish, counts))
+
+    warnings = (
+        *survey.warnings(),
+        *options.method.warnings(),
+        *color_warnings(image, options.color, color),
+        *ranges.warnings(groups),
+    )
+    return Plan(
+        color,
+        tuple(steps),
+        _marking(coverage, options, color, groups, steps[0].finish, basis),
+        _filled_in(options, image, color, coverage),
+        keeps_input_units=options.range == "own" and reference is None,
+        warnings=warnings,
+    )
 
 
-def histograms_of(
-    source: ImageOrHistograms, color: ColorMode | None, options: Options
-) -> Histograms:
-    """Those of a reference or a basis, without its own nodata and without that of the options."""
-    if isinstance(source, SavedHistograms):
-        return source.histograms
-    found = Histograms.of(prepare(source, options, with_own_nodata=True), color_for(source, color))
-    if not any(plane.total for plane in found.planes.values()):
-        raise RefusalError("empty_selection", "nothing is selected: every pixel is nodata")
-    return found
+def _matches_two_matrices(
+    image: Image, reference: PlaneHistograms | None, options: Options
+) -> bool:
+    """Two matrices are matched as the numbers that they are, unless a scale is asked for."""
+    matrices = image.untyped and reference is not None and reference.untyped
+    return matrices and not options.depth and not options.levels
 
 
-@dataclass(frozen=True)
-class Plan:
-    samples: Samples
-    options: Options
-    reference_source: ImageOrHistograms | None = None
-    basis: Histograms | None = None
+def _marking(
+    coverage: Coverage,
+    options: Options,
+    color: ColorMode,
+    groups: list[BandGroup],
+    finish: Finish,
+    basis: PlaneHistograms | None,
+) -> Marking:
+    """The result's nodata value is the input's, or 0 if it is needed and lies off the scale.
 
-    @cached_property
-    def color(self) -> ColorMode:
-        image, asked = self.samples.image, self.options.color
-        if image.is_rgb and asked is None and self._is_narrow(RGB):
-            return Proportional()
-        return color_for(image, asked)
+    All parts of a mosaic get one nodata value, so nodata pixels in the basis count too.
+    """
+    marker = None
+    if coverage.nodata is not None and not coverage.all_transparent:
+        marker = finish.convert_nodata(coverage.nodata)
+        if marker is None and (coverage.nodata_occurs or (basis and basis.has_uncounted_pixels)):
+            marker = 0
+    apply_to_all, one_band = options.apply == "all", groups[-1].output_bands.stop == 1
+    return Marking(
+        coverage.nodata,
+        marker,
+        apply_to_all,
+        keeps_nodata=not apply_to_all or coverage.nodata_from_file or coverage.nodata_per_band,
+        by_sample=(coverage.nodata_per_band or one_band) and not color.relights,
+    )
 
-    @cached_property
-    def groups(self) -> list[BandGroup]:
-        return self.color.groups(self.samples.image)
 
-    @property
-    def strength(self) -> float:
-        return 0 if self.samples.transparent else self.options.strength
-
-    def finish(self, group: BandGroup) -> Finish:
-        domain, depth = self.samples.domain, self.options.depth
-        if self._keeps_units:
-            scale = self._own_scale(group)
-            span = self._own_range(group) if isinstance(self.color, Proportional) else None
-            return OwnUnitsFinish(domain, scale, scale, self.strength, span)
-        final = domain.scale if depth is None else full_scale(f"uint{depth}")
-        # Finding the range of levels costs next to nothing. Other samples must be ranked for it.
-        shows = self.strength < 1 or self._leaves_pixels_out or isinstance(domain, Levels)
-        stretching = depth is not None and self.strength > 0 and shows
-        span = (
-            self._own_range(group) if stretching or isinstance(self.color, Proportional) else None
-        )
-        kind = StretchingFinish if stretching and span else Finish
-        return kind(domain, domain.scale, final, self.strength, span)
-
-    def method(self, group: BandGroup, finish: Finish) -> Method:
-        method = self.options.method
-        if isinstance(method, Match) and self._reference:
-            return replace(method, reference=self._reference.histogram(group.name, finish))
-        return method
-
-    def color_warnings(self) -> list[ResultWarning]:
-        asked = self.options.color
-        if asked in (None, self.color) or self.samples.image.band_count == 1:
-            return []
-        detail = f"color={asked} needs RGB, so each band stands alone; choose three with bands"
-        return [ResultWarning("option_ignored", detail)]
-
-    def scale_warnings(self) -> list[ResultWarning]:
-        mixed = (
-            self.options.depth is None
-            and not self._keeps_units
-            and self.strength > 0
-            and self._leaves_pixels_out
-        )
-        if not (mixed and any(self._is_narrow(self._scaled_with(group)) for group in self.groups)):
-            return []
-        detail = (
-            "the selection now fills the scale, of which the pixels outside it use little, so "
-            "they look black; use depth=8 or 16 to stretch them too, or range=own to keep the units"
-        )
-        return [ResultWarning("scales_mixed", detail)]
-
-    @cached_property
-    def _reference(self) -> Reference | None:
-        source, names = self.reference_source, [group.name for group in self.groups]
-        if source is None:
-            return None
-        linked = isinstance(self.color, Linked)
-        color = Channels() if len(names) > 1 else Linked() if linked else Gray()
-        with concerning("reference"):
-            histograms = histograms_of(source, color, Options(nodata=self.options.nodata))
-        return Reference(histograms, names, self.options.levels is not None)
-
-    @property
-    def _keeps_units(self) -> bool:
-        """Two matrices are matched as the numbers that they are, unless a scale is asked for."""
-        options, reference = self.options, self.reference_source
-        matrices = self.samples.image.untyped and isinstance(reference, Image) and reference.untyped
-        return options.range == "own" or (matrices and not options.depth and not options.levels)
-
-    def _own_scale(self, group: BandGroup) -> Scale:
-        dtype, low, high = self.samples.image.pixels.dtype, *self._selected_extremes(group)
-        if self._reference:
-            dtype = self._reference.type_for(dtype)
-            if is_unsigned(dtype):
-                return full_scale(dtype)
-            low, high = (
-                min(low, self._reference.extremes[0]),
-                max(high, self._reference.extremes[1]),
-            )
-        if not (holds(dtype, low) and holds(dtype, high)):
-            detail = f"the basis counts from {low} to {high}, which the image's type cannot hold"
-            raise RefusalError("invalid_histogram", detail)
-        return Scale(dtype, high, low)
-
-    def _selected_extremes(self, group: BandGroup) -> tuple[float, float]:
-        relighting = isinstance(self.color, RelightingMode)
-        if self.basis:
-            histogram = self.basis.pooled if relighting else self.basis.planes[group.name]
-        else:
-            histogram = self.samples.plane(Linked() if relighting else self.color, group).histogram
-        low, high = histogram.extremes if histogram.total else (0, 0)
-        return (low, high) if self.samples.domain.scale.fractional else (int(low), int(high))
-
-    @cached_property
-    def _leaves_pixels_out(self) -> bool:
-        return self.options.apply == "selection" and not self.samples.chosen.covers_image
-
-    def _scaled_with(self, group: BandGroup) -> slice:
-        """The bands that must keep their proportions to this group's."""
-        return RGB if self.samples.image.is_rgb else group.source
-
-    def _histogram(self, bands: slice) -> Histogram:
-        """Of all data in these bands. With a basis, that of the whole that it stands for."""
-        if self.basis is None:
-            return self.samples.histogram(bands)
-        planes = list(self.basis.planes.values())
-        return (
-            self.basis.pooled
-            if self.samples.image.is_rgb or len(planes) == 1
-            else planes[bands.start]
-        )
-
-    def _is_narrow(self, bands: slice) -> bool:
-        deep = self.options.levels is None and self.samples.domain.scale.levels > 256
-        return deep and is_narrow(self._histogram(bands))
-
-    def _own_range(self, group: BandGroup) -> tuple[float, float] | None:
-        """That of a narrow image, if it has more than one level."""
-        if not self._is_narrow(bands := self._scaled_with(group)):
-            return None
-        low, high = own_range(self._histogram(bands))
-        return (low, high) if float(low) < float(high) else None
+def _filled_in(options: Options, image: Image, color: ColorMode, coverage: Coverage) -> Options:
+    return replace(
+        options,
+        color=color if image.band_count > 1 else options.color,
+        nodata=coverage.declared_nodata if options.nodata is None else options.nodata,
+    )

@@ -5,31 +5,42 @@ from typing import Any
 
 import numpy as np
 
-from histeq.core.apply.finish import Finish, OwnUnitsFinish
+from histeq.core.apply.finish import Finish
 from histeq.core.arrays import Array, fraction
 from histeq.core.caching import cached_property
+from histeq.core.colors.channels import Channels
+from histeq.core.colors.gray import Gray
+from histeq.core.colors.mode import ColorMode
 from histeq.core.domain import Levels, holds
 from histeq.core.errors import RefusalError
-from histeq.core.histogram.by_plane import ANY_PLANE, Histograms
+from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
 from histeq.core.histogram.exact import Histogram
-from histeq.core.histogram.ranges import is_narrow, own_range
+from histeq.core.histogram.ranges import is_narrow, robust_range
+from histeq.core.image import Image
 from histeq.core.scale import Scale
+
+
+def reference_color(image: Image, color: ColorMode) -> ColorMode:
+    """How to count a reference for an image that has this colour mode."""
+    if len(color.groups(image)) > 1:
+        return Channels()
+    return color if color.links_bands else Gray()
 
 
 @dataclass(frozen=True)
 class Reference:
-    histograms: Histograms
+    histograms: PlaneHistograms
     planes: list[str]
     """The names of the image's planes."""
     levels_given: bool
 
     def __post_init__(self) -> None:
-        theirs = list(self.histograms.planes)
-        for_all = len(theirs) == 1 and (len(self.planes) == 1 or theirs[0] in ("gray", ANY_PLANE))
-        if not for_all and (len(theirs) != len(self.planes) or len(theirs) == 1):
+        reference_planes = list(self.histograms.planes)
+        serves_all = reference_planes in (["gray"], [ANY_PLANE])
+        if not serves_all and len(reference_planes) != len(self.planes):
             raise RefusalError(
                 "size_mismatch",
-                f"the reference has the planes {', '.join(theirs)}, and the image has "
+                f"the reference has the planes {', '.join(reference_planes)}, and the image has "
                 f"{', '.join(self.planes)}; send a gray reference, or one with as many planes",
             )
         if not all(each.total for each in self.histograms.planes.values()):
@@ -49,12 +60,12 @@ class Reference:
 
     def histogram(self, plane: str, finish: Finish) -> Histogram:
         """The occupied values for one of the image's planes, as float64 on the method's scale."""
-        theirs = list(self.histograms.planes.values())
-        used = theirs[self.planes.index(plane) % len(theirs)].occupied
+        histograms = list(self.histograms.planes.values())
+        used = histograms[self.planes.index(plane) % len(histograms)].occupied
         return Histogram(self._scaled(used.values, finish), used.counts, used.domain)
 
     def _on_levels(self, values: Array, scale: Scale) -> Array:
-        """Bare counts are of the image's own levels. For fractions, the highest of them is 1."""
+        """Bare counts are on the image's levels. For an image of floats, the highest becomes 1."""
         low, high = self.extremes
         if low < 0 or (high > scale.top and not scale.fractional):
             detail = (
@@ -64,19 +75,21 @@ class Reference:
         return values / max(high, 1) if scale.fractional else values.astype(float)
 
     def _scaled(self, values: Array, finish: Finish) -> Array:
-        domain, pooled, scale = self.histograms.domain, self.histograms.pooled, finish.scale
+        """The reference's values on the working scale. docs/methods.md lists the cases."""
+        domain, pooled, scale = self.histograms.domain, self.histograms.pooled, finish.working_scale
         low, high = self.extremes
-        if self.histograms.levels is None and not isinstance(finish, OwnUnitsFinish):
+        if self.histograms.levels is None and not finish.keeps_units:
             return self._on_levels(values, scale)
         same_levels = self.levels_given and domain.scale.dtype == scale.dtype
-        if isinstance(finish, OwnUnitsFinish) or (same_levels and low >= 0 and high <= scale.top):
+        if finish.keeps_units or (same_levels and low >= 0 and high <= scale.top):
             return values.astype(float)
         same_depth = (
-            domain.scale == finish.final or domain.scale.fractional & finish.final.fractional
+            domain.scale == finish.output_scale
+            or domain.scale.fractional & finish.output_scale.fractional
         )
         top = domain.scale.top
         if not same_depth and is_narrow(pooled):
-            low, high = own_range(pooled)
+            low, high = robust_range(pooled)
             if isinstance(domain, Levels):
                 bits = self.histograms.bits or int(high - domain.offset).bit_length()
                 top = 2 ** max(bits, 8) - 1

@@ -1,0 +1,86 @@
+"""Making a run's inputs ready: the image's samples, and the histograms of a second image."""
+
+from typing import NamedTuple
+
+from histeq.core.colors.mode import RGB, ColorMode
+from histeq.core.errors import RefusalError, concerning
+from histeq.core.histogram.by_plane import PlaneHistograms
+from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
+from histeq.core.image import Image
+from histeq.core.options.options import Options
+from histeq.core.pixels.bands import choose_bands
+from histeq.core.pixels.samples import Samples, prepare
+from histeq.core.plan.basis import fitted
+from histeq.core.plan.color_choice import color_for
+from histeq.core.plan.reference import reference_color
+from histeq.core.plan.survey import Survey
+
+
+class PreparedInputs(NamedTuple):
+    samples: Samples
+    reference: PlaneHistograms | None
+    basis: PlaneHistograms | None
+    """Counted as the image is: over the same domain, and with the same planes."""
+
+
+def prepare_inputs(
+    image: Image,
+    options: Options,
+    mask: Image | None = None,
+    reference: ImageOrHistograms | None = None,
+    basis: ImageOrHistograms | None = None,
+) -> PreparedInputs:
+    reference = _with_bands_chosen(reference, image, options)
+    basis = _with_bands_chosen(basis, image, options)
+    image = choose_bands(image, options.bands)
+    color = color_for(image, options.color)
+
+    if basis is None:
+        samples, fitted_basis = prepare(image, options, mask), None
+    else:
+        with concerning("basis"):
+            counting = Options(nodata=options.nodata, levels=options.levels)
+            whole = histograms_of(basis, options.color, counting)
+        samples = prepare(image, options, mask, part_of=whole.pooled.extremes)
+        fitted_basis = fitted(whole, samples.domain, [group.name for group in color.groups(image)])
+
+    if reference is None:
+        return PreparedInputs(samples, None, fitted_basis)
+    with concerning("reference"):
+        counting = Options(nodata=options.nodata)
+        counted = histograms_of(reference, reference_color(image, color), counting)
+    return PreparedInputs(samples, counted, fitted_basis)
+
+
+def histograms_of(
+    source: ImageOrHistograms, color: ColorMode | None, options: Options
+) -> PlaneHistograms:
+    """A reference or a basis, counted without the file's nodata and without the option's."""
+    if isinstance(source, SavedHistograms):
+        return source.histograms
+    samples = prepare(source, options, with_file_nodata=True)
+    return count_planes(samples, color_for(source, color))
+
+
+def count_planes(survey: Survey, color: ColorMode) -> PlaneHistograms:
+    image = survey.image
+    planes = {group.name: survey.plane_histogram(color, group) for group in color.groups(image)}
+    if not any(plane.total for plane in planes.values()):
+        raise RefusalError("empty_selection", "nothing is selected: every pixel is nodata")
+    return PlaneHistograms(
+        planes,
+        samples=survey.data_histogram(RGB) if color.uses_luminance else None,
+        levels=survey.domain.scale.levels,
+        bits=image.bits,
+        has_uncounted_pixels=not survey.coverage.selects_all,
+        untyped=image.untyped,
+    )
+
+
+def _with_bands_chosen(
+    other: ImageOrHistograms | None, image: Image, options: Options
+) -> ImageOrHistograms | None:
+    """`bands` chooses from a second image too, if it has the same channels to choose from."""
+    if isinstance(other, Image) and other.channels == image.channels:
+        return choose_bands(other, options.bands)
+    return other

@@ -1,0 +1,109 @@
+"""Every fast path of the pipeline. None changes a result: a property test switches them off.
+
+| Shortcut        | Saves                                                                    |
+|-----------------|--------------------------------------------------------------------------|
+| Work in place   | memory for the result, and for the samples between the method and it     |
+| One table       | a pass over the pixels each for strength and depth                       |
+| Look-up by rank | a binary search for each float                                           |
+| RGB in one pass | two of the three passes that count a photograph's channels, and map them |
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from histeq.core import loops
+from histeq.core.apply.applier import Applier
+from histeq.core.arrays import Array
+from histeq.core.caching import cached_property
+from histeq.core.colors.mode import RGB
+from histeq.core.domain import Levels, is_unsigned
+from histeq.core.histogram.exact import RankedHistogram
+from histeq.core.methods.mapping import Lut, Mapping, Transfer
+from histeq.core.pixels.plane import Plane
+from histeq.core.pixels.samples import Samples
+from histeq.core.plan.steps import Plan, Step
+from histeq.core.scale import EIGHT_BITS
+
+
+class FastApplier(Applier):
+    def __init__(self, samples: Samples, plan: Plan, overwrite: bool) -> None:
+        """With `overwrite`, the result may take the memory of the input."""
+        self._overwrite = overwrite
+        self._rgb_luts: list[Array] = []
+        self._has_rgb_planes = (
+            len(plan.steps) == 3
+            and samples.domain.scale == EIGHT_BITS
+            and samples.validity.selects_all
+        )
+        super().__init__(samples, plan)
+
+    def split(self, step: Step) -> Plane:
+        plane = super().split(step)
+        if self._has_rgb_planes:
+            band = step.group.input_bands.start
+            return replace(plane, count_levels=lambda: self._rgb_counts[band])
+        return plane
+
+    def apply(self, step: Step, plane: Plane, mapping: Mapping) -> None:
+        if mapping.transfer and self._has_rgb_planes and self.pixels.dtype == np.uint8:
+            self._apply_rgb_in_one_pass(step.finish.after(mapping.transfer))
+        else:
+            super().apply(step, plane, mapping)
+
+    # Work in place
+
+    def _allocate(self) -> Array:
+        image, plan = self.samples.image, self.plan
+        # The input is read again for strength, and wherever it is not selected.
+        read_once = plan.steps[0].finish.strength == 1 and self.samples.validity.selects_all
+        same_form = (image.pixels.dtype, image.band_count) == (plan.output_dtype, plan.output_bands)
+        writable = self._overwrite and image.pixels.flags.carray
+        if writable and read_once and same_form and is_unsigned(plan.output_dtype):
+            return image.pixels.reshape(-1, image.channels)
+        return super()._allocate()
+
+    def _scratch(self, shape: tuple[int, ...], dtype: np.dtype[np.generic], out: Array) -> Array:
+        fits = (out.shape, out.dtype) == (shape, dtype)
+        return out if fits else super()._scratch(shape, dtype, out)
+
+    # One table
+
+    def _write_new_samples(self, step: Step, plane: Plane, mapping: Mapping, out: Array) -> None:
+        if mapping.transfer is None or self.plan.color.relights:
+            super()._write_new_samples(step, plane, mapping, out)
+            return
+        finished = step.finish.after(mapping.transfer)
+        if ranked := _ranks_for(step, plane, mapping):
+            ranked.look_up(finished(ranked.values), out)
+        else:
+            plane.transform(finished, out)
+
+    # Look-up by rank
+
+    def _map(self, step: Step, plane: Plane, mapping: Mapping, out: Array) -> Array:
+        if mapping.transfer and (ranked := _ranks_for(step, plane, mapping)):
+            ranked.look_up(mapping.transfer(ranked.values), out)
+            return out
+        return super()._map(step, plane, mapping, out)
+
+    # RGB in one pass
+
+    @cached_property
+    def _rgb_counts(self) -> Array:
+        return loops.count_rgb(self.samples.counted)
+
+    def _apply_rgb_in_one_pass(self, finished: Transfer) -> None:
+        """Keep each channel's table until the third is there."""
+        assert isinstance(self.samples.domain, Levels)
+        self._rgb_luts.append(finished(self.samples.domain.values))
+        if len(self._rgb_luts) == 3:
+            loops.look_up_rgb(np.stack(self._rgb_luts), self.samples.counted, self.pixels[:, RGB])
+
+
+def _ranks_for(step: Step, plane: Plane, mapping: Mapping) -> RankedHistogram | None:
+    """The plane's histogram, if the mapping is a table with an entry for each of its ranks."""
+    if step.basis or isinstance(plane.domain, Levels) or not isinstance(mapping.transfer, Lut):
+        return None
+    histogram = plane.histogram
+    return histogram if isinstance(histogram, RankedHistogram) else None
