@@ -2,17 +2,25 @@
 
 import importlib
 import io
+import json
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
-from tests.support import ROOT, noise, pixels_of, plain_table, saved
+from tests.support import ROOT, noise, ok, pixels_of, plain_table, saved
 
 DOCUMENT = ROOT / "openapi/openapi.json"
 TOOLS = Path(sys.executable).parent
+OPERATIONS = {
+    path: operation
+    for path, methods in json.loads(DOCUMENT.read_text())["paths"].items()
+    for operation in methods.values()
+}
+PIXELS = noise((6, 5))
 
 
 def run(folder, tool, *arguments):
@@ -24,6 +32,7 @@ def run(folder, tool, *arguments):
     return done.stdout + done.stderr
 
 
+@pytest.mark.long
 def test_schemathesis_finds_no_fault(server, tmp_path):
     checks = (
         "not_a_server_error,status_code_conformance,content_type_conformance,"
@@ -33,25 +42,60 @@ def test_schemathesis_finds_no_fault(server, tmp_path):
     run(tmp_path, "schemathesis", "run", DOCUMENT, *flags, "--generation-database", "none")
 
 
-def test_a_generated_client_uploads_a_file_and_sends_a_matrix(server, tmp_path, monkeypatch):
+@pytest.fixture(scope="module")
+def generated(tmp_path_factory):
+    """Imports a module of the client that openapi-python-client makes, which must not warn."""
+    folder = tmp_path_factory.mktemp("client")
     flags = ["--path", DOCUMENT, "--meta", "none", "--output-path", "generated"]
-    run(tmp_path, "openapi-python-client", "generate", *flags)
-    monkeypatch.syspath_prepend(tmp_path)
-    package, models, types, equalize, equalize_image = (
-        importlib.import_module(f"generated{name}")
-        for name in ("", ".models", ".types", ".api.images.equalize", ".api.images.equalize_image")
-    )
-    pixels = noise((6, 5))
-    expected = plain_table(pixels)[pixels]
+    run(folder, "openapi-python-client", "generate", *flags, "--fail-on-warning")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        yield lambda name="": importlib.import_module(f"generated{name}")
 
-    def form():
-        return models.FormInput(file=types.File(io.BytesIO(saved(pixels)), "a.png"))
 
-    with package.Client(server.url, httpx_args={"trust_env": False}) as client:
-        reply = equalize.sync(client=client, body=models.JsonInput(pixels=pixels.tolist()))
-        assert reply.pixels == expected.tolist()
-        reply = equalize.sync(client=client, body=form())
-        assert reply.planes[0].lut == plain_table(pixels).tolist()
-        file = equalize_image.sync(client=client, body=form()).payload.read()
-        assert np.array_equal(pixels_of(file), expected)
-        assert equalize.sync(client=client, body=form(), levels=2).code == "sample_out_of_range"
+@pytest.fixture
+def call(generated, server):
+    """Calls an operation with a kind of body, as a user of the generated client does."""
+    models, types = generated(".models"), generated(".types")
+
+    def call(operation, media_type=None, **options):
+        file = types.File(io.BytesIO(saved(PIXELS)), "a.png")
+        if media_type == "application/octet-stream":
+            options["body"] = file
+        elif media_type:
+            schema = operation["requestBody"]["content"][media_type]["schema"]
+            model = getattr(models, schema["$ref"].rpartition("/")[2])
+            is_json = media_type == "application/json"
+            options["body"] = model(pixels=PIXELS.tolist()) if is_json else model(file=file)
+        module = generated(f".api.{operation['tags'][0]}.{operation['operationId']}")
+        with generated().Client(server.url, httpx_args={"trust_env": False}) as client:
+            return module.sync(client=client, **options)
+
+    return call
+
+
+@pytest.mark.parametrize("path", OPERATIONS)
+def test_every_route_works_from_a_generated_client(call, client, path):
+    operation = OPERATIONS[path]
+    if "requestBody" not in operation:
+        reply = call(operation)
+        assert "histeq_" in reply if path == "/metrics" else reply.status == "ok"
+        return
+    for media_type in operation["requestBody"]["content"]:
+        reply = call(operation, media_type)
+        is_json = media_type == "application/json"
+        sent = {"json": PIXELS.tolist()} if is_json else {"content": saved(PIXELS)}
+        expected = client.post(path, **sent)
+        if expected.headers["content-type"] == "application/json":
+            assert reply.to_dict() == ok(expected)
+        else:
+            assert reply.payload.read() == ok(expected)
+        assert call(operation, media_type, levels=2).code == "sample_out_of_range"
+
+
+def test_a_generated_client_gets_the_right_pixels(call):
+    table, form = plain_table(PIXELS), "multipart/form-data"
+    assert call(OPERATIONS["/v1/equalize"], "application/json").pixels == table[PIXELS].tolist()
+    assert call(OPERATIONS["/v1/equalize"], form).planes[0].lut == table.tolist()
+    file = call(OPERATIONS["/v1/equalize/image"], form).payload.read()
+    assert np.array_equal(pixels_of(file), table[PIXELS])

@@ -133,10 +133,11 @@ def json_replies(description: str, model: type[schemas.Model]) -> dict[int | str
 
 def file_replies(description: str, *media_types: str) -> dict[int | str, dict[str, Any]]:
     headers = _TIMING | {"Histeq-Warnings": _header("The codes of warnings, comma-separated.")}
-    # A generated client reads all replies as the first type that it knows, which must not be text.
+    # A generated client reads every reply as the first type that it knows. It knows no image type,
+    # and would damage an image by reading it as text.
     texts = [kind for kind in media_types if kind.startswith("text/")]
     others = [kind for kind in media_types if kind not in texts]
-    kinds = [*others, "application/octet-stream", *texts] if texts else others
+    kinds = [*others, "application/octet-stream", *texts]
     content = {kind: {"schema": _FILE | {"contentMediaType": kind}} for kind in kinds}
     return {200: {"description": description, "content": content, "headers": headers}, **errors()}
 
