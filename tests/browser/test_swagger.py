@@ -10,6 +10,7 @@ from tests.servers import MOUNT, histeq, mounted, nginx
 from tests.support import noise, saved
 
 SMALL = saved(noise((20, 30)))
+FORM, JSON = "multipart/form-data", "application/json"
 
 
 def upload(file):
@@ -36,79 +37,82 @@ def execute(block, status="200"):
 
 
 @pytest.fixture
-def page(page, server):
+def docs(page, server):
     page.goto(server.url + "/docs")
     return page
 
 
-@pytest.mark.parametrize("body_type", [None, "application/json", "application/octet-stream"])
+# Swagger UI takes seconds to draw itself, so each test does several things on one page.
+
+
 @pytest.mark.parametrize("operation", ["equalize", "equalize_image", "equalize_plot", "histogram"])
-def test_every_route_runs_untouched(page, operation, body_type):
-    matrix = body_type == "application/json"
-    reply = execute(try_out(page, operation, None if matrix else SMALL, body_type))
-    width = 8 if matrix else 30
-    if "_" in operation:
-        shown = 1400 if operation == "equalize_plot" else width
-        expect(reply.locator("img")).to_have_js_property("naturalWidth", shown)
-    else:
-        expect(reply).to_contain_text(f'"width": {width}')
+def test_every_route_runs_untouched_with_every_kind_of_body(docs, operation):
+    block = try_out(docs, operation)
+    for index, body_type in enumerate([FORM, JSON, "application/octet-stream"]):
+        if index:
+            block.get_by_label("Request content type").select_option(body_type)
+        width = 8 if body_type == JSON else 30 + index
+        if body_type != JSON:
+            file = upload(saved(noise((20, width))))
+            block.locator("input[type=file]").first.set_input_files(file)
+        with docs.expect_response("**/v1/**") as response:
+            reply = execute(block)
+        assert response.value.status == 200
+        assert response.value.request.headers["content-type"].startswith(body_type)
+        if "_" in operation:
+            shown = 1400 if operation == "equalize_plot" else width
+            expect(reply.locator("img")).to_have_js_property("naturalWidth", shown)
+        else:
+            expect(reply).to_contain_text(f'"width": {width}')
 
 
-@pytest.mark.parametrize(("operation", "text"), [("health", "ok"), ("metrics", "histeq_")])
-def test_the_operators_routes(page, operation, text):
-    expect(execute(try_out(page, operation))).to_contain_text(text)
+def test_the_operators_routes(docs):
+    expect(execute(try_out(docs, "health"))).to_contain_text("ok")
+    expect(execute(try_out(docs, "metrics"))).to_contain_text("histeq_")
 
 
-def test_there_and_back_between_kinds_of_body(page):
-    block = try_out(page, "histogram", SMALL)
-    block.get_by_label("Request content type").select_option("application/json")
+def test_there_and_back_between_kinds_of_body(docs):
+    block = try_out(docs, "histogram", SMALL)
+    block.get_by_label("Request content type").select_option(JSON)
     expect(execute(block)).to_contain_text('"width": 8')
-    block.get_by_label("Request content type").select_option("multipart/form-data")
+    block.get_by_label("Request content type").select_option(FORM)
     block.locator("input[type=file]").first.set_input_files(upload(SMALL))
     expect(execute(block)).to_contain_text('"width": 30')
 
 
-def test_an_option_and_an_error(page):
-    block = try_out(page, "equalize", SMALL)
+def test_a_file_then_an_option_then_an_error(docs):
+    block = try_out(docs, "equalize")
+    block.evaluate("block => block.scrollIntoView()")
+    expect(block.locator("input[type=file]").first).to_be_in_viewport()
+    expect(block.get_by_role("button", name="Execute")).to_be_in_viewport()
+
+    block.locator("input[type=file]").first.set_input_files(upload(SMALL))
+    with docs.expect_request("**/v1/equalize*") as sent:
+        execute(block)
+    assert "?" not in sent.value.url  # Only what was set is sent.
+    assert block.locator(".curl").inner_text().count("-F ") == 1
+
     block.locator("[data-param-name=method] select").select_option("clahe")
     expect(execute(block)).to_contain_text('"method": "clahe"')
     block.locator("[data-param-name=region] input").fill("0,0,99,99")
     expect(execute(block, "422")).to_contain_text("reaches outside the image")
 
 
-def test_only_what_was_set_is_sent(page):
-    block = try_out(page, "equalize", SMALL)
-    with page.expect_request("**/v1/equalize*") as sent:
-        execute(block)
-    assert "?" not in sent.value.url
-    assert block.locator(".curl").inner_text().count("-F ") == 1
-
-
-def test_the_manuals_3_bit_exercise(page):
-    block = try_out(page, "equalize", body_type="application/json")
-    matrix = {"pixels": [[0, 1, 1, 2], [1, 2, 2, 3]], "levels": 8, "formula": "cdf"}
-    block.locator("textarea").fill(json.dumps(matrix))
-    expect(execute(block)).to_contain_text("[1, 4, 4, 6], [4, 6, 6, 7]")
-
-
-def test_the_file_picker_and_execute_are_on_one_screen(page):
-    block = try_out(page, "equalize")
-    block.evaluate("block => block.scrollIntoView()")
-    expect(block.locator("input[type=file]").first).to_be_in_viewport()
-    expect(block.get_by_role("button", name="Execute")).to_be_in_viewport()
-
-
-def test_the_example_and_its_result_read_as_eight_rows(page):
+def test_the_example_reads_as_eight_rows_and_the_manuals_exercise_works(docs):
     def rows_after_pixels(text):
         assert text.splitlines()[1].strip() == '"pixels": ['
         return [json.loads(line.rstrip(",")) for line in text.splitlines()[2:10]]
 
-    block = try_out(page, "equalize", body_type="application/json")
+    block = try_out(docs, "equalize", body_type=JSON)
     assert rows_after_pixels(block.locator("textarea").input_value()) == EXAMPLE
     shown = execute(block).locator("pre").first
     expect(shown).to_be_in_viewport(ratio=0.5)
     assert rows_after_pixels(shown.inner_text())[0] == [0, 12, 53, 93, 146, 53, 73, 166]
     assert len(shown.inner_text().splitlines()) < 100
+
+    matrix = {"pixels": [[0, 1, 1, 2], [1, 2, 2, 3]], "levels": 8, "formula": "cdf"}
+    block.locator("textarea").fill(json.dumps(matrix))
+    expect(execute(block)).to_contain_text("[1, 4, 4, 6], [4, 6, 6, 7]")
 
 
 def check_both_pages(page, url):
@@ -144,8 +148,8 @@ def test_another_origin_reads_the_proxys_own_503(browser, server, tmp_path):
         assert page.evaluate(call, f"{proxy.url}/v1/equalize") == ["busy", "5"]
 
 
-def test_megabytes_of_base64_are_not_laid_out(page):
-    reply = execute(try_out(page, "equalize", saved(noise((1500, 1500, 3)))))
+def test_megabytes_of_base64_are_not_laid_out(docs):
+    reply = execute(try_out(docs, "equalize", saved(noise((1500, 1500, 3)))))
     expect(reply).to_contain_text("too long for this page")
     assert len(reply.inner_text()) < 200_000
 
