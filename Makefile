@@ -2,16 +2,25 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 LOOPS := service/histeq/core/loops
+# A process for each core. An idle one takes over tests from the end of another's queue, so the
+# tests of a file mostly stay together and share their servers.
+PARALLEL := --numprocesses=auto --maxprocesses=8 --dist=worksteal
+NOT_LONG := -m 'not slow and not long'
+# The tests whose results pass through the loops.
+OF_THE_LOOPS := $(addprefix tests/,core formats jobs figure)
 # All but the tests that drive other programs or put a server under load.
 QUICK := $(addprefix --ignore=tests/,browser deploy api/test_clients.py api/test_load.py)
 
-.PHONY: run test test-numpy test-sanitized test-lowest lint soak bench container-check openapi lock
+.PHONY: run test test-all test-numpy test-sanitized test-lowest lint soak bench container-check openapi lock
 
 run: .venv/.runtime  ## Serve on 127.0.0.1:8000. Flags go in ARGS="--port 9000".
 	$(BIN)/histeq serve $(ARGS)
 
-test: .venv/.dev
-	$(BIN)/pytest $(ARGS)
+test: .venv/.dev  ## All but the long load and fuzz tests.
+	$(BIN)/pytest $(PARALLEL) $(NOT_LONG) $(ARGS)
+
+test-all: .venv/.dev
+	$(BIN)/pytest $(PARALLEL) $(ARGS)
 
 # Install a copy of the package in build/TARGET/lib, with the compiler's settings in $(1).
 define install-copy
@@ -21,10 +30,10 @@ $(1) $(PIP) --no-deps --target build/$@/lib ./build/$@
 endef
 WITH_COPY = PYTHONPATH=$(CURDIR)/build/$@/lib
 
-test-numpy: .venv/.dev  ## The quick tests, on an installation made without a compiler.
+test-numpy: .venv/.dev  ## The tests that reach the loops, on an installation made without a compiler.
 	$(call install-copy,CC=false)
 	$(WITH_COPY) $(BIN)/python -c 'from histeq.core import loops; assert not loops.COMPILED'
-	$(WITH_COPY) $(BIN)/pytest $(QUICK) $(ARGS)
+	$(WITH_COPY) $(BIN)/pytest $(PARALLEL) $(NOT_LONG) $(OF_THE_LOOPS) $(ARGS)
 
 SANITIZE := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 # Python keeps memory until it exits, which would count as leaks.
@@ -39,7 +48,7 @@ test-lowest: .venv/.uv  ## The quick tests, on the lowest versions that pyprojec
 	$(BIN)/uv pip compile pyproject.toml --quiet --python build/lowest --resolution lowest-direct \
 		--only-binary :all: >build/lowest/requirements.txt
 	$(BIN)/uv pip install --quiet --python build/lowest -r build/lowest/requirements.txt --group dev -e .
-	build/lowest/bin/pytest $(QUICK) $(ARGS)
+	build/lowest/bin/pytest $(PARALLEL) $(QUICK) $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

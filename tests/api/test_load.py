@@ -120,6 +120,7 @@ def test_a_dead_worker_is_replaced_and_metrics_add_up(workers):
         )
 
 
+@pytest.mark.long
 def test_200_clients_at_once():
     image = cv2.resize(data.camera(), (2500, 2000))
     file, expected = cv2.imencode(".png", image)[1].tobytes(), cv2.equalizeHist(image)
@@ -141,6 +142,7 @@ def test_200_clients_at_once():
 
 
 @pytest.mark.parametrize("count", [600, pytest.param(5000, marks=pytest.mark.slow)])
+@pytest.mark.long
 def test_nothing_grows(rng, count):
     files = [sample.file for sample in SAMPLES.values()]
 

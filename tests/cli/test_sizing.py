@@ -87,6 +87,7 @@ def photograph(width, height):
 
 
 @pytest.mark.parametrize("rounds", [1, pytest.param(4, marks=pytest.mark.slow)])
+@pytest.mark.long
 def test_50_clients_within_1_gib(tmp_path, rounds):
     file, routes = photograph(4000, 3000), ROUTES if rounds > 1 else [IMAGE]
     with (

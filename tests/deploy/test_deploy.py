@@ -22,6 +22,7 @@ COMPOSE_FILES = ["docker-compose.yml", "deploy/docker-compose.yml"]
 MANIFESTS = list(yaml.safe_load_all((ROOT / "deploy/kubernetes.yaml").read_text()))
 
 
+@pytest.mark.long
 def test_killing_a_replica_under_load_fails_no_request(tmp_path):
     file, route = saved(noise((150, 150))), IMAGE + "?method=clahe&tiles=40"
     with histeq() as first, histeq() as second, nginx(tmp_path, first, second) as proxy:
