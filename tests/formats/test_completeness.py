@@ -10,6 +10,8 @@ import pytest
 import tifffile
 
 from histeq.core.errors import RefusalError
+from histeq.formats.common.damage import DamageError
+from histeq.formats.jpeg.completeness import check_complete
 from tests.formats.samples import GRAY, GRAY12, RGB, SAMPLES
 from tests.support import distance, load, loaded, opened, saved
 
@@ -72,6 +74,13 @@ def test_a_progressive_jpeg_cut_between_two_scans():
 def test_a_jpeg_process_without_a_decoder_is_unsupported(process):
     file = JPEGS["jpeg gray"].replace(b"\xff\xc0", bytes([0xFF, process]), 1)
     assert refusal_of(file) == "unsupported_image"
+
+
+def test_a_cut_jpeg_ls_is_refused_before_it_is_decoded():
+    stream = imagecodecs.jpegls_encode(GRAY12)
+    check_complete(stream + b"\0")
+    with pytest.raises(DamageError):
+        check_complete(halved(stream))
 
 
 def test_a_jpeg_with_its_height_at_the_end_is_unsupported():

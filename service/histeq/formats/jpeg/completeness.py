@@ -51,9 +51,12 @@ def check_complete(data: bytes, tables: bytes | None = None) -> None:
     if tables:
         data = tables.removesuffix(END) + data.removeprefix(START)
     structure = segments.read_structure(data)
-    if structure.process != segments.JPEG_LS:  # Its decoder refuses what is incomplete.
+    if structure.process != segments.JPEG_LS:
         check_process(structure)
         decode(data, structure, smallest=True)
+    elif data.find(END, structure.last_scan) < 0:
+        # CharLS refuses whatever is incomplete, but without an end marker only after many seconds.
+        raise DamageError(CUT_SHORT)
 
 
 def decode(data: bytes, structure: Structure, *, smallest: bool = False) -> Decoded:
