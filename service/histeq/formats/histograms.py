@@ -6,11 +6,14 @@ from collections.abc import Iterator
 
 import orjson
 
+from histeq.core.errors import RefusalError
 from histeq.core.histogram.saved import SavedHistograms
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix.document import CONTAINER, broken
 from histeq.formats.matrix.json_rows import skip_space
 
+# Those of all histograms in a list together, as for 4,096 images of 64 bands.
+MOST_PLANES = 1 << 18
 _LIST = re.compile(r"\s*\[\s*(?=\{)")
 _KEY = re.compile(r'"(?:planes|histogram)"\s*:')
 
@@ -22,6 +25,9 @@ def text_of(file: bytes) -> str | None:
 
 
 def read(text: str, limits: Limits) -> SavedHistograms:
+    if (planes := text.count('"histogram"')) > MOST_PLANES:
+        detail = f"the list has {planes:,} planes in all, and the limit is {MOST_PLANES:,}"
+        raise RefusalError("too_much_work", f"{detail}; send fewer histograms or fewer bands")
     try:
         return SavedHistograms.read(_objects(text, limits))
     except json.JSONDecodeError as error:
