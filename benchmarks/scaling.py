@@ -21,11 +21,9 @@ def _seconds(server: Server, call: Call) -> float:
 
 
 def _peak(call: Call) -> int:
-    with histeq() as server:
-        idle = server.memory()
-        with server.watching_memory() as memory:
-            _seconds(server, call)
-    return max(memory) - idle
+    with histeq() as server, server.watching_memory() as memory:
+        _seconds(server, call)
+    return max(memory) - memory[0]
 
 
 def run(photos: Photos) -> None:

@@ -10,10 +10,13 @@ import sys
 import tempfile
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import httpx
 import psutil
+
+from histeq.api.admission import PROCESSES
 
 ROOT = Path(__file__).parents[1]
 MOUNT = "/tools/histeq"  # Where tests/api/host.py has it.
@@ -99,23 +102,49 @@ class Server:
         alive = [child for child in children if child.status() != psutil.STATUS_ZOMBIE]
         return [child for child in alive if "--multiprocessing-fork" in child.cmdline()]
 
+    def job_processes(self):
+        children = [child for worker in self.workers() for child in worker.children()]
+        return [child for child in children if _resident(child)]
+
     def memory(self):
-        return sum(worker.memory_info().rss for worker in self.workers())
+        """Of the workers and their job processes."""
+        return sum(map(_resident, self.workers() + self.job_processes()))
+
+    def start_all_job_processes(self):
+        """So that none starts during a measurement. They start when requests have to wait."""
+        wanted = self.worker_count * PROCESSES
+        form = {"json": [[1, 2] * 99] * 200, "headers": {"connection": "close"}}
+        with ThreadPoolExecutor(4 * wanted) as pool:
+
+            def have_started():
+                requests = range(4 * wanted)
+                list(pool.map(lambda _: self.client.post("/v1/equalize", **form), requests))
+                return len(self.job_processes()) == wanted
+
+            wait_until(have_started)
+        wait_until(lambda: not self.busy_job_processes())
+
+    def busy_job_processes(self):
+        before = {each: _cpu_seconds(each) for each in self.job_processes()}
+        time.sleep(0.1)
+        return [each for each in before if _is_running(each) or _cpu_seconds(each) > before[each]]
 
     def peak_memory(self):
         """The highest resident memory of each process, summed: no less than their peak together."""
         first = psutil.Process(self.process.pid)
-        files = [Path(f"/proc/{each.pid}/status") for each in (first, *first.children())]
+        files = [Path(f"/proc/{each.pid}/status") for each in (first, *first.children(True))]
         return sum(int(file.read_text().split("VmHWM:")[1].split()[0]) << 10 for file in files)
 
     @contextlib.contextmanager
     def watching_memory(self):
-        """Gives a list that fills with the workers' resident memory, a sample a millisecond."""
-        workers, samples, done = self.workers(), [], threading.Event()
+        """Gives a list that fills with `memory()`, a sample a millisecond."""
+        self.start_all_job_processes()
+        processes, done = self.workers() + self.job_processes(), threading.Event()
+        samples = [sum(map(_resident, processes))]
 
         def watch():
             while not done.wait(0.001):
-                samples.append(sum(worker.memory_info().rss for worker in workers))
+                samples.append(sum(map(_resident, processes)))
 
         watcher = threading.Thread(target=watch)
         watcher.start()
@@ -124,6 +153,24 @@ class Server:
         finally:
             done.set()
             watcher.join()
+
+
+def _resident(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.memory_info().rss
+    return 0
+
+
+def _cpu_seconds(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return sum(process.cpu_times()[:2])
+    return 0
+
+
+def _is_running(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_RUNNING
+    return False
 
 
 def histeq(workers=1, **settings):

@@ -12,7 +12,7 @@ MAY_IMPORT = {
     "formats": {"core"},
     "figure": {"core"},
     "jobs": {"core", "formats", "figure"},
-    "api": {"core", "formats", "jobs", "settings"},
+    "api": {"core", "formats", "jobs", "settings", "machine"},
     "cli": {"core", "formats", "jobs", "settings", "machine", "api"},
 }
 HTTP = {"fastapi", "starlette", "uvicorn"}

@@ -92,6 +92,8 @@ def test_workers_follow_the_cpu_quota(tmp_path, monkeypatch, files, expected):
         ({"memory/memory.limit_in_bytes": "9223372036854771712"}, None),
         ({"memory/memory.limit_in_bytes": "1073741824"}, 1 << 30),
         ({"memory/pod/app/memory.limit_in_bytes": "536870912"}, 1 << 29),
+        ({"memory/memory.stat": "rss 5\nhierarchical_memory_limit 536870912\n"}, 1 << 29),
+        ({"memory/memory.stat": "hierarchical_memory_limit 9223372036854771712\n"}, None),
         ({"memory/another/memory.limit_in_bytes": "536870912"}, None),
     ],
 )

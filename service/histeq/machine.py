@@ -2,11 +2,14 @@
 
 import math
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 # Windows does not tell through `os`.
 ASSUMED_MEMORY = 8 << 30
+# How much freed memory a process of the service keeps for reuse.
+KEPT_BY_MALLOC = 96 << 20
 
 
 def usable_cpus(root: Path = Path("/")) -> int:
@@ -40,6 +43,10 @@ def _memory_limits(root: Path) -> Iterator[int]:
         words = _words(version_2 / "memory.max") or _words(version_1 / "memory.limit_in_bytes")
         if words and words[0].isdigit():  # No limit is "max", or a number past any machine.
             yield int(words[0])
+        # In version 1, a container cannot see the folders above its own, but it sees their limit.
+        words = _words(version_1 / "memory.stat")
+        if "hierarchical_memory_limit" in words:
+            yield int(words[words.index("hierarchical_memory_limit") + 1])
 
 
 def _cgroups(root: Path, controller: str) -> Iterator[tuple[Path, Path]]:
@@ -57,6 +64,28 @@ def _words(path: Path) -> list[str]:
         return path.read_text().split()
     except OSError:
         return []
+
+
+def malloc_environment() -> dict[str, str]:
+    """glibc: reuse freed image buffers, instead of faulting fresh pages in for every request."""
+    import platform  # Only the service needs it, and the command starts quicker without.
+
+    version = tuple(map(int, re.findall(r"\d+", platform.libc_ver()[1])))
+    # 48 MiB hold a phone's photograph. Before 2.35, glibc ignores a threshold above 32 MiB.
+    largest_reused = (48 if version >= (2, 35) else 32) << 20
+    return {
+        "MALLOC_MMAP_THRESHOLD_": str(largest_reused),
+        "MALLOC_TRIM_THRESHOLD_": str(KEPT_BY_MALLOC),
+        "MALLOC_ARENA_MAX": "1",
+    }
+
+
+def return_freed_memory() -> None:
+    """Give the system what glibc keeps for reuse. Other allocators are not told to keep any."""
+    import ctypes
+
+    if os.name == "posix" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def numpy_environment(root: Path = Path("/")) -> dict[str, str]:

@@ -31,6 +31,7 @@ class Settings(Limits):
     extra_upload_bytes: int = 256 * MIB
     max_memory_bytes: int = 4096 * MIB
     max_queue: int = 64
+    max_job_seconds: int = 120
     stall_seconds: int = 15
     grace_seconds: int = 25
     api_keys: tuple[str, ...] = field(default=(), repr=False)

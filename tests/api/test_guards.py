@@ -3,16 +3,18 @@
 import asyncio
 import json
 import sys
+from functools import partial
 
 import httpx
 import numpy as np
 import psutil
 import pytest
 
+from histeq.api import routes
 from histeq.api.app import create_app
-from histeq.jobs import tasks
 from histeq.settings import MIB, Settings
 from tests.api.bombs import BOMBS
+from tests.api.faulty import FaultyTask
 from tests.api.forms import MULTIPART
 from tests.formats.samples import SAMPLES
 from tests.servers import histeq, wait_until
@@ -41,12 +43,12 @@ def strict():
 
 @pytest.fixture(scope="module")
 def capped():
-    """Default limits, in a worker that cannot get more than 400 MiB beyond what it has."""
+    """Default limits, in processes that cannot get more than 400 MiB beyond what it has."""
     with histeq() as server:
         ok(server.client.post(IMAGE, content=SMALL))
         if sys.platform == "linux":
-            [worker] = server.workers()
-            worker.rlimit(psutil.RLIMIT_AS, (worker.memory_info().vms + 400 * MIB,) * 2)
+            for process in server.workers() + server.job_processes():
+                process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + 400 * MIB,) * 2)
         yield server
 
 
@@ -163,14 +165,18 @@ def test_a_request_id_is_kept_only_if_plain(client):
     assert echo('a" b').isalnum()
 
 
-def test_our_own_fault_is_a_problem_without_a_traceback(monkeypatch):
-    monkeypatch.setattr(tasks, "decode", lambda job: {}["private"])
+def test_our_own_fault_is_a_problem_without_a_traceback(caplog):
+    app = create_app(Settings())
+    app.add_route("/fault", partial(routes.answer, task=FaultyTask()), ["POST"], "fault")
 
-    async def call():
-        transport = httpx.ASGITransport(create_app(Settings()))
+    async def call(path):
+        transport = httpx.ASGITransport(app)
         async with httpx.AsyncClient(transport=transport, base_url="http://histeq") as client:
-            return await client.post(IMAGE, content=SMALL)
+            return await client.post(path, content=SMALL)
 
-    response = asyncio.run(call())
+    response = asyncio.run(call("/fault"))
     refused(response, 500, "internal_error", response.headers["x-request-id"])
     assert "private" not in response.text
+    assert 'faulty.py", line' in caplog.text
+    ok(asyncio.run(call(IMAGE)))  # On another event loop, as in the tests of a host application.
+    app.state.gate.pool.close()

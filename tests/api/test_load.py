@@ -1,7 +1,6 @@
 """Overload, stalls and dying processes, on real servers."""
 
 import contextlib
-import socket
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -11,44 +10,22 @@ import cv2
 import httpx
 import numpy as np
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 from skimage import data
 
-from histeq.api.admission import THREADS
 from histeq.formats.common.limits import Limits
 from histeq.jobs.inputs import read_inputs
 from histeq.jobs.job import inspect
 from histeq.jobs.tasks import EqualizeToFile
 from histeq.settings import MIB
+from tests.api.calls import CLOSE, metric, sent, status_on
 from tests.formats.samples import SAMPLES
 from tests.servers import histeq, wait_until
-from tests.support import IMAGE, ROUTES, noise, ok, refused, saved
+from tests.support import IMAGE, ROUTES, noise, ok, saved
 
 SMALL = saved(noise((8, 8)))
 # Small to send, and a second or so of work.
 SLOW = saved(np.zeros((3000, 3000), np.uint8) + np.arange(3000, dtype=np.uint8))
 SLOWLY = "?method=clahe&tiles=256"
-CLOSE = {"connection": "close"}
-
-
-def metric(server, name, **labels):
-    families = text_string_to_metric_families(server.client.get("/metrics", headers=CLOSE).text)
-    samples = (sample for family in families for sample in family.samples)
-    return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
-
-
-def sent(server, body, query="", length=None):
-    """A connection with a request on it, whole or promising `length` bytes."""
-    connection = socket.create_connection(("127.0.0.1", server.port), timeout=60)
-    head = (
-        f"POST {IMAGE}{query} HTTP/1.1\r\nHost: x\r\nContent-Length: {length or len(body)}\r\n\r\n"
-    )
-    connection.sendall(head.encode() + body)
-    return connection
-
-
-def status_on(connection):
-    return int(connection.recv(12, socket.MSG_WAITALL)[9:])
 
 
 def test_stalled_uploads_hold_no_slot_and_end_in_408():
@@ -56,24 +33,6 @@ def test_stalled_uploads_hold_no_slot_and_end_in_408():
         stalled = [stack.enter_context(sent(server, b"\x89PNG", length=999)) for _ in range(9)]
         ok(server.client.post(IMAGE, content=SMALL))
         assert {status_on(each) for each in stalled} == {408}
-
-
-def test_a_full_queue_and_clients_that_leave_it():
-    with histeq(max_queue=2) as server, contextlib.ExitStack() as stack:
-        running = [stack.enter_context(sent(server, SLOW, SLOWLY)) for _ in range(THREADS)]
-        time.sleep(0.1)
-        with sent(server, SMALL), sent(server, SMALL):
-            wait_until(lambda: metric(server, "histeq_queue_depth") == 2)
-            refused(
-                response := server.client.post(IMAGE, content=SMALL),
-                503,
-                "busy",
-                "HISTEQ_MAX_QUEUE",
-            )
-            assert response.headers["retry-after"] == "1"
-        wait_until(lambda: metric(server, "histeq_requests_total", status="499") == 2)
-        assert {status_on(each) for each in running} == {200}
-        wait_until(lambda: metric(server, "histeq_megapixels_total") == 9 * THREADS)
 
 
 def test_a_reader_that_stalls_gives_its_memory_back():
@@ -100,7 +59,7 @@ def test_sigterm_finishes_running_requests():
 def test_the_grace_time_is_bounded():
     with histeq(grace_seconds=1, stall_seconds=600) as server, sent(server, b"x", length=9):
         [worker] = server.workers()
-        worker.suspend()  # As deaf to the signal as a thread inside a codec.
+        worker.suspend()  # So that it is deaf to the signal.
         server.process.terminate()
         server.process.wait(45)
         assert not worker.is_running()
@@ -156,9 +115,11 @@ def test_nothing_grows(rng, count):
     def usage(server):
         [worker] = server.workers()
         folder = Path(worker.environ()["PROMETHEUS_MULTIPROC_DIR"])
-        return worker.memory_info().rss, worker.num_fds(), len(list(folder.iterdir()))
+        descriptors = [each.num_fds() for each in (worker, *server.job_processes())]
+        return server.memory(), descriptors, len(list(folder.iterdir()))
 
     with histeq() as server:
+        server.start_all_job_processes()
         mix(server, 500)
         before = usage(server)
         mix(server, count)

@@ -102,10 +102,10 @@ def measured(name, route):
     file = make()
     job = inspect(read_inputs([("file", file)], options.items(), Limits()), Limits())
     estimate = TASKS[route].memory(job)
-    with histeq(max_body_bytes="1GiB", max_memory_bytes="16GiB") as server:
-        idle = server.memory()
-        with server.watching_memory() as memory:
-            ok(server.client.post(route, content=file, params=options))
+    limits = {"max_body_bytes": "1GiB", "max_memory_bytes": "16GiB", "max_job_seconds": 900}
+    with histeq(**limits) as server, server.watching_memory() as memory:
+        ok(server.client.post(route, content=file, params=options))
+    idle = memory[0]
     print(f"\n{name}: took {(max(memory) - idle) >> 20} MiB of {estimate >> 20} estimated")
     return estimate, max(memory) - idle
 

@@ -1,22 +1,21 @@
-"""What bounds a worker: room for uploads, a queue before a few threads, and a memory budget."""
+"""What bounds a worker: room for uploads, a queue before a few processes, and a memory budget."""
 
 import asyncio
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any, TypeVar
 
-from starlette.requests import ClientDisconnect
-
-from histeq.api import metrics
+from histeq.api.budget import Budget, Lease
+from histeq.api.processes.pool import Pool
 from histeq.core.errors import RefusalError
-from histeq.settings import Settings
+from histeq.machine import KEPT_BY_MALLOC
+from histeq.settings import MIB, Settings
 
-T = TypeVar("T")
-
-# One would keep a CPU busy. The second lets small requests pass a large one.
-THREADS = 2
+# One would keep a CPU busy. The second works while the first one's body or reply is in transit.
+LARGE_JOBS = 2
+# Large jobs always leave one process to the small ones.
+PROCESSES = LARGE_JOBS + 1
+LARGEST_SMALL_BODY = MIB
+# Small jobs do not wait for the memory budget, so their unsent replies have a bound of their own.
+SMALL_REPLY_BYTES = 16 * MIB
+TRIM_AFTER_SECONDS = 2
 
 
 class Gate:
@@ -24,96 +23,44 @@ class Gate:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.memory = Budget(settings)
-        self._uploaded = 0
-        self._admitted = 0
-        self._slots = asyncio.Semaphore(THREADS)
-        self._threads = ThreadPoolExecutor(THREADS, "histeq")
+        self.pool = Pool(PROCESSES, settings)
+        self.uploads = Budget(settings.upload_bytes)
+        self.memory = Budget(settings.max_memory_bytes)
+        self.small_replies = Budget(SMALL_REPLY_BYTES)
+        self.large_slots = Budget(LARGE_JOBS)
+        self.admitted = 0
+        """Jobs that run or wait."""
+        self._trimming: asyncio.TimerHandle | None = None
 
-    def check_queue(self) -> None:
-        if self._admitted >= THREADS + self.settings.max_queue:
-            error = self.settings.exceeded("max_queue", "busy", "too many requests are waiting")
-            raise RefusalError(error.code, f"{error.detail}; try again shortly")
+    def check_queue(self, length: int) -> None:
+        """Refuse a body of this length if its job would find no place in the queue."""
+        if self.admitted >= PROCESSES + self.settings.max_queue:
+            raise self._queue_is_full()
+        if length > LARGEST_SMALL_BODY:
+            self.check_large_queue()
 
-    @contextmanager
-    def upload(self) -> Iterator[Callable[[int], None]]:
-        """Gives a function that makes room for more bytes of one body, as they arrive."""
-        held = 0
+    def check_large_queue(self) -> None:
+        """Large jobs cannot fill the whole queue, so a small job still finds a place."""
+        if not self.large_slots.has(1) and self.large_slots.waiters >= self.settings.max_queue:
+            raise self._queue_is_full()
 
-        def hold(length: int) -> None:
-            nonlocal held
-            if self._uploaded + length > self.settings.upload_bytes:
-                raise RefusalError("busy", "too many uploads are under way; try again shortly")
-            held += length
-            self._uploaded += length
+    def _queue_is_full(self) -> RefusalError:
+        error = self.settings.exceeded("max_queue", "busy", "too many requests are waiting")
+        return RefusalError(error.code, f"{error.detail}; try again shortly")
 
-        try:
-            yield hold
-        finally:
-            self._uploaded -= held
+    def hold_upload(self, upload: Lease, length: int) -> None:
+        """Make room for `length` more bytes of one body."""
+        if not self.uploads.has(length):
+            raise RefusalError("busy", "too many uploads are under way; try again shortly")
+        upload.resize(upload.held + length)
 
-    async def run(self, work: Callable[[], T], departure: asyncio.Future[Any]) -> T:
-        """Queue for a thread and run `work` there, unless the client departs first."""
-        self.check_queue()
-        self._admitted += 1
-        try:
-            await self._take_slot(departure)
-            try:
-                return await asyncio.get_running_loop().run_in_executor(self._threads, work)
-            finally:
-                self._slots.release()
-        finally:
-            self._admitted -= 1
+    def trim_if_tight(self) -> None:
+        """An idle process keeps freed memory for its next job only while the budget has room."""
+        if self.memory.free < PROCESSES * KEPT_BY_MALLOC:
+            self.pool.trim_idle()
 
-    async def _take_slot(self, departure: asyncio.Future[Any]) -> None:
-        if not self._slots.locked():
-            await self._slots.acquire()
-            return
-        turn = asyncio.ensure_future(self._slots.acquire())
-        with metrics.QUEUE_DEPTH.track_inprogress():
-            await asyncio.wait([turn, departure], return_when=asyncio.FIRST_COMPLETED)
-        if turn.cancel():
-            raise ClientDisconnect
-
-
-class Budget:
-    """The memory that a worker's running jobs and unsent replies may take together."""
-
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        self._free = settings.max_memory_bytes
-        self._changed = threading.Condition()
-        self._first_in_line = threading.Lock()  # So that small jobs cannot starve a large one.
-
-    def take(self, amount: int) -> None:
-        if amount > self.settings.max_memory_bytes:
-            cause = f"this request needs about {amount} bytes of memory"
-            raise self.settings.exceeded("max_memory_bytes", "too_much_memory", cause)
-        with self._first_in_line, self._changed:
-            self._changed.wait_for(lambda: self._free >= amount)
-            self._free -= amount
-
-    def give_back(self, amount: int) -> None:
-        with self._changed:
-            self._free += amount
-            self._changed.notify_all()
-
-
-class Lease:
-    """One request's share of the budget."""
-
-    def __init__(self, budget: Budget, departed: Callable[[], bool]) -> None:
-        self._budget, self._departed, self._held = budget, departed, 0
-
-    def take(self, amount: int) -> None:
-        """Wait, in a thread, for `amount`. Holding nothing meanwhile rules out a deadlock."""
-        self.shrink(0)
-        self._budget.take(amount)
-        self._held = amount
-        if self._departed():
-            raise ClientDisconnect
-
-    def shrink(self, amount: int) -> None:
-        excess = max(self._held - amount, 0)
-        self._held -= excess
-        self._budget.give_back(excess)
+    def trim_later(self) -> None:
+        if self._trimming:
+            self._trimming.cancel()
+        loop = asyncio.get_running_loop()
+        self._trimming = loop.call_later(TRIM_AFTER_SECONDS, self.pool.trim_idle)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing
 from importlib.metadata import version
 
 from fastapi import FastAPI
@@ -24,10 +24,12 @@ UNPACED_PATIENCE = 8
 
 
 @asynccontextmanager
-async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+async def lifespan(app: FastAPI) -> AsyncIterator[dict[str, int]]:
     """Runs only where histeq is the server's own application. A mounted one has no need of it."""
-    with own_logging():
-        yield
+    gate: Gate = app.state.gate
+    with own_logging(), closing(gate.pool):
+        gate.pool.give_back(await gate.pool.wait_for_one())  # A server that is up can work.
+        yield {"stall_seconds": gate.settings.stall_seconds}  # For `Connection`.
 
 
 def create_app(settings: Settings, *, paced: bool = False) -> FastAPI:

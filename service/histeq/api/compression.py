@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from isal import igzip, isal_zlib
-from starlette.datastructures import Headers
 
 from histeq.api.urlencoded import is_form
 from histeq.core.errors import RefusalError, quoted
@@ -18,8 +17,8 @@ BLOCK = MIB // 4
 TRUST_TRAILER_AFTER = 16 * MIB
 
 
-def declares_gzip(headers: Headers) -> bool:
-    listed = ",".join(headers.getlist("content-encoding")).lower().split(",")
+def declares_gzip(content_encodings: list[str]) -> bool:
+    listed = ",".join(content_encodings).lower().split(",")
     codings = [each for each in map(str.strip, listed) if each not in ("", "identity")]
     if codings not in ([], ["gzip"], ["x-gzip"]):
         detail = f"the Content-Encoding {quoted(', '.join(codings))} is not read; send gzip or none"

@@ -17,12 +17,15 @@ _NO_NEWS = (
 )
 
 
-@contextmanager
-def own_logging() -> Iterator[None]:
-    # What codecs say of a sender's file is no news for the operator, and may quote the file.
+def silence_codecs() -> None:
+    """What codecs say of a sender's file is no news for the operator, and may quote the file."""
     for library in ("tifffile", "imagecodecs", "python_multipart"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", module="PIL|tifffile")
+
+
+@contextmanager
+def own_logging() -> Iterator[None]:
     SERVER.addFilter(_is_news)
     handler = logging.StreamHandler(sys.stdout)  # One write a line, so that workers' do not mix.
     REQUESTS.addHandler(handler)

@@ -21,10 +21,15 @@ LATENCY = Histogram(
 MEGAPIXELS = Counter("histeq_megapixels", "Megapixels decoded.", registry=_OWN)
 QUEUE_DEPTH = Gauge(
     "histeq_queue_depth",
-    "Requests waiting for a compute slot.",
+    "Requests waiting for a job process.",
     multiprocess_mode="livesum",
     registry=_OWN,
 )
+STOPPED = Counter(
+    "histeq_jobs_stopped", "Jobs whose process ended before they did.", ["cause"], registry=_OWN
+)
+for cause in ("timeout", "client_left", "preempted", "crashed", "shut_down"):
+    STOPPED.labels(cause)  # So that the first one shows as an increase from 0.
 
 
 def exposition() -> bytes:

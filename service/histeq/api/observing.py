@@ -7,12 +7,11 @@ import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.datastructures import Headers
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from histeq.api import logs, metrics
-from histeq.jobs.output import Stopwatch
 
 CLIENT_LEFT = 499  # nginx's status for it.
 _PLAIN_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
@@ -24,7 +23,16 @@ class Trace:
     status: int = CLIENT_LEFT
     code: str | None = None
     megapixels: float = 0
-    clock: Stopwatch = field(default_factory=Stopwatch)
+    milliseconds: dict[str, float] = field(default_factory=dict)
+    """By the job's steps."""
+    stopped: str | None = None
+    """Why the job's process was ended, if it was."""
+
+    def headers(self) -> list[tuple[bytes, bytes]]:
+        headers = [(b"x-request-id", self.id.encode()), (b"x-content-type-options", b"nosniff")]
+        if steps := [f"{step};dur={ms:.2f}" for step, ms in self.milliseconds.items()]:
+            headers.append((b"server-timing", ", ".join(steps).encode()))
+        return headers
 
 
 def trace_of(scope: Scope) -> Trace:
@@ -49,35 +57,31 @@ class Observing:
         async def send_with_trace(message: Message) -> None:
             if message["type"] == "http.response.start":
                 trace.status = message["status"]
-                headers = MutableHeaders(scope=message)
-                headers["X-Request-ID"] = trace.id
-                headers["X-Content-Type-Options"] = "nosniff"
-                if steps := [
-                    f"{step};dur={ms:.2f}" for step, ms in trace.clock.milliseconds.items()
-                ]:
-                    headers["Server-Timing"] = ", ".join(steps)
+                message["headers"] = [*message.get("headers", ()), *trace.headers()]
             await send(message)
 
         try:
             return await self.app(scope, receive, send_with_trace)
         finally:
-            _record(scope, trace, time.perf_counter() - start)
+            found = scope.get("route")  # Never the path, which has no bound, nor a host's mount.
+            route = found.path if isinstance(found, Route) else "other"
+            record(trace, scope["method"], scope["path"][:200], route, time.perf_counter() - start)
 
 
-def _record(scope: Scope, trace: Trace, seconds: float) -> None:
-    found = scope.get("route")  # Never the path, which has no bound, nor a host's mount.
-    route = found.path if isinstance(found, Route) else "other"
+def record(trace: Trace, method: str | None, path: str | None, route: str, seconds: float) -> None:
     metrics.REQUESTS.labels(route, trace.status).inc()
     metrics.LATENCY.labels(route).observe(seconds)
     metrics.MEGAPIXELS.inc(trace.megapixels)
     line = {
         "time": datetime.now(UTC).isoformat(timespec="milliseconds"),
         "id": trace.id,
-        "method": scope["method"],
-        "path": scope["path"][:200],
+        "method": method,
+        "path": path,
         "status": trace.status,
         "code": trace.code,
         "ms": round(1000 * seconds, 1),
         "megapixels": trace.megapixels,
     }
+    if trace.stopped:
+        line["stopped"] = trace.stopped
     logs.REQUESTS.info(json.dumps(line))

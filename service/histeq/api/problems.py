@@ -1,5 +1,6 @@
 """Every error as RFC 9457 problem+json."""
 
+import asyncio
 from collections.abc import Mapping
 
 import orjson
@@ -19,7 +20,8 @@ MEDIA_TYPE = "application/problem+json"
 PROBLEMS = {
     400: (
         "Bad Request",
-        "invalid_json invalid_multipart invalid_base64 invalid_gzip no_image cors_refused",
+        "invalid_json invalid_multipart invalid_base64 invalid_gzip no_image cors_refused "
+        "invalid_http",
     ),
     401: ("Unauthorized", "unauthorized"),
     404: ("Not Found", "not_found"),
@@ -88,6 +90,9 @@ class Problems:
         except ClientDisconnect:
             trace_of(scope).code = "client_left"
             return None
+        except asyncio.CancelledError:  # The grace time of a shutdown is over.
+            trace_of(scope).code = "shut_down"
+            raise
         except RefusalError as error:
             problem = Problem(error.code, error.detail)
         except MemoryError:

@@ -9,9 +9,12 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from histeq.api import compression, metrics, openapi, schemas
 from histeq.api.access import check_key
-from histeq.api.admission import Gate, Lease
+from histeq.api.admission import Gate
+from histeq.api.budget import Lease
+from histeq.api.dispatch import Dispatch
+from histeq.api.observing import trace_of
+from histeq.api.processes.messages import Order
 from histeq.api.transfer import Delivery, receive_body
-from histeq.api.work import Work
 from histeq.formats.registry import WRITERS
 from histeq.jobs import tasks
 from histeq.jobs.options import MEASURING
@@ -21,24 +24,25 @@ FILE_TYPES = [each.media_type for each in WRITERS.values() if each.media_type !=
 
 
 async def answer(request: Request, task: tasks.Task, suffix: str | None = None) -> Response:
-    """Check the key, read the body, wait for a thread, do the task there, deliver its reply."""
+    """Check the key, read the body, have a job process do the task, and deliver its reply."""
     gate: Gate = request.app.state.gate
-    check_key(request.headers, gate.settings.api_keys)
-    gzipped = compression.declares_gzip(request.headers)
-    gate.check_queue()
-    with gate.upload() as hold:
-        body = await receive_body(request, gate.settings, hold)
+    headers, upload = request.headers, Lease(gate.uploads)
+    check_key(headers, gate.settings.api_keys)
+    gzipped = compression.declares_gzip(headers.getlist("content-encoding"))
+    gate.check_queue(int(headers.get("content-length", 0)))
+    try:
+        body = await receive_body(request, gate.settings, partial(gate.hold_upload, upload))
+        content_type, query = headers.get("content-type", ""), request.scope["query_string"]
+        order = Order(task, suffix, content_type, query, gzipped, upload.held)
         departure = asyncio.ensure_future(request.receive())
-        lease = Lease(gate.memory, departure.done)
-        work = Work(request, body, gzipped and not compression.is_inflated(body), lease)
         try:
-            if work.gzipped:
-                hold(await gate.run(work.measure_growth, departure))
-            reply = await gate.run(partial(work.run, task, suffix), departure)
+            dispatch = Dispatch(gate, upload, departure, trace_of(request.scope))
+            reply, lease = await dispatch.run(order, body)
         except BaseException:
             departure.cancel()
-            lease.shrink(0)
             raise
+    finally:
+        upload.resize(0)
     return Delivery(reply, lease, departure, request.app.state.download_seconds)
 
 
@@ -111,6 +115,6 @@ async def health() -> schemas.Health:
     responses=openapi.errors(401),
 )
 async def prometheus_metrics(request: Request) -> Response:
-    """Requests, latency, megapixels and queue depth, summed over this replica's workers."""
+    """Requests, latency, megapixels, queue depth and stopped jobs, summed over the workers."""
     check_key(request.headers, request.app.state.gate.settings.api_keys)
     return Response(metrics.exposition(), media_type=CONTENT_TYPE_PLAIN_0_0_4)

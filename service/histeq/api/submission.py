@@ -1,7 +1,7 @@
 """A request's images and options, gathered from whichever form they came in."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from histeq.api import urlencoded
@@ -29,7 +29,7 @@ class Submission:
 def read_submission(
     chunks: list[bytes],
     content_type: str,
-    query: list[Entry],
+    query: Sequence[Entry],
     limits: Limits,
     reserve: Callable[[int], None],
 ) -> Submission:
@@ -40,7 +40,7 @@ def read_submission(
     if memory := parsing_memory(content for _, content in files):
         reserve(memory)
     filename = next((part.filename for part in parts if ROLES.get(part.name) == "image"), None)
-    return Submission(inspect(read_inputs(files, query + fields, limits), limits), filename)
+    return Submission(inspect(read_inputs(files, [*query, *fields], limits), limits), filename)
 
 
 def _parts(chunks: list[bytes], content_type: str, reserve: Callable[[int], None]) -> list[Part]:

@@ -3,15 +3,15 @@
 import asyncio
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from histeq.api.admission import Lease
+from histeq.api.budget import Lease
 from histeq.api.observing import CLIENT_LEFT, trace_of
+from histeq.api.work import Reply
 from histeq.core.errors import RefusalError
 from histeq.settings import Settings
 
@@ -60,13 +60,6 @@ def _check_length(length: int, settings: Settings) -> None:
         raise settings.exceeded("max_body_bytes", "body_too_large", cause)
 
 
-@dataclass(frozen=True)
-class Reply:
-    media_type: str
-    parts: list[bytes]
-    headers: dict[str, str] = field(default_factory=dict)
-
-
 class Delivery(Response):
     """A reply that stays on its request's lease until the client has taken it or has stalled."""
 
@@ -78,7 +71,6 @@ class Delivery(Response):
         super().__init__(headers=headers, media_type=reply.media_type)
         self._parts, self._lease = reply.parts, lease
         self._departure, self._stall_seconds = departure, stall_seconds
-        lease.shrink(self._length)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """The server closes a connection whose reply is left unfinished."""
@@ -95,7 +87,7 @@ class Delivery(Response):
             raise
         finally:
             self._departure.cancel()
-            self._lease.shrink(0)
+            self._lease.resize(0)
 
     async def _send_body(self, send: Send) -> None:
         sent = checked = 0

@@ -1,55 +1,81 @@
-"""The part of a request that runs in a thread, from its body to its reply."""
+"""The part of a request that runs in a job process, from its body to its reply."""
 
-from dataclasses import dataclass
-
-from starlette.requests import Request
+from collections.abc import Callable
+from typing import NamedTuple
+from urllib.parse import parse_qsl
 
 from histeq.api import compression
-from histeq.api.admission import Lease
-from histeq.api.observing import trace_of
-from histeq.api.replies import reply_for
+from histeq.api.filenames import content_disposition
+from histeq.api.processes.messages import NeedsMemory, NeedsUploadRoom, Order
 from histeq.api.submission import read_submission
-from histeq.api.transfer import Reply
-from histeq.jobs.tasks import Task
-from histeq.settings import Settings
+from histeq.jobs import footprint, tasks
+from histeq.jobs.output import Output, Stopwatch
+from histeq.jobs.workload import check_reported_bins
+from histeq.settings import MIB, Settings
+
+# What a job may take without asking, beside what every job of its kind is estimated to need.
+SMALL_JOB_BYTES = 16 * MIB
 
 
-@dataclass(frozen=True)
+class Reply(NamedTuple):
+    media_type: str
+    parts: list[bytes]
+    headers: dict[str, str]
+    megapixels: float
+
+
 class Work:
-    request: Request
-    body: list[bytes]
-    gzipped: bool
-    lease: Lease
+    def __init__(
+        self, order: Order, settings: Settings, ask: Callable[[object], None], clock: Stopwatch
+    ) -> None:
+        """`ask` returns when the worker has made the room that it is asked for."""
+        self._order, self._settings, self._ask, self._clock = order, settings, ask, clock
 
-    def measure_growth(self) -> int:
-        """How many bytes a gzip body gains when it is inflated."""
-        self._reserve(length := sum(map(len, self.body)))
-        try:
-            return max(compression.inflated_length(self.body, self._settings) - length, 0)
-        finally:  # A lease that waits in the queue could block the threads that it waits for.
-            self.lease.shrink(0)
-
-    def run(self, task: Task, suffix: str | None) -> Reply:
-        request, trace = self.request, trace_of(self.request.scope)
-        with trace.clock.step("decode"):
-            if self.gzipped:
-                self._reserve(sum(map(len, self.body)))
-                compression.inflate(self.body)
-            content_type = request.headers.get("content-type", "")
-            query = request.query_params.multi_items()
+    def run(self, body: list[bytes]) -> Reply:
+        """`body` is emptied, so that its memory is free as soon as it has been read."""
+        order, task = self._order, self._order.task
+        with self._clock.step("decode"):
+            if order.gzipped and not compression.is_inflated(body):
+                self._inflate(body)
+            query = parse_qsl(order.query.decode("latin-1"), keep_blank_values=True)
             submission = read_submission(
-                self.body, content_type, query, self._settings, self._reserve
+                body, order.content_type, query, self._settings, self._reserve_for_parsing
             )
-        self.lease.take(task.memory(submission.job))
-        output = task.run(submission.job, trace.clock)
-        trace.megapixels = submission.job.megapixels
-        return reply_for(output, suffix, submission.filename)
+        job = submission.job
+        if not isinstance(task, tasks.EqualizeToFile | tasks.Plot):
+            check_reported_bins(job)
+        self._reserve_for_job(task.memory(job))
+        output = task.run(job, self._clock)
+        headers = _file_headers(output, order.suffix, submission.filename) if order.suffix else {}
+        return Reply(output.media_type, output.parts, headers, job.megapixels)
 
-    @property
-    def _settings(self) -> Settings:
-        settings: Settings = self.request.app.state.gate.settings
-        return settings
+    def _inflate(self, body: list[bytes]) -> None:
+        length = compression.inflated_length(body, self._settings)
+        self._ask(NeedsUploadRoom(max(length - self._order.length, 0)))
+        self._reserve_for_parsing(length)
+        compression.inflate(body)
 
-    def _reserve(self, amount: int) -> None:
-        """For parsing, whose need is a bound that few bodies reach, and so no cause to refuse."""
-        self.lease.take(min(amount, self._settings.max_memory_bytes))
+    def _reserve_for_parsing(self, amount: int) -> None:
+        """The amount is a bound that few bodies reach, and so no cause to refuse."""
+        if amount > SMALL_JOB_BYTES:
+            self._ask(NeedsMemory(min(amount, self._settings.max_memory_bytes)))
+
+    def _reserve_for_job(self, amount: int) -> None:
+        if amount > self._settings.max_memory_bytes:
+            cause = f"this request needs about {amount} bytes of memory"
+            raise self._settings.exceeded("max_memory_bytes", "too_much_memory", cause)
+        fixed = footprint.FIXED + footprint.FIGURE * isinstance(self._order.task, _WITHOUT_FILE)
+        if amount > fixed + SMALL_JOB_BYTES:
+            self._ask(NeedsMemory(amount))
+
+
+# The estimate of these tasks has room for a figure.
+_WITHOUT_FILE = (tasks.Plot, tasks.Measure)
+
+
+def _file_headers(output: Output, suffix: str, sent_as: str | None) -> dict[str, str]:
+    """A file has its name and its warnings in headers, where JSON holds its own warnings."""
+    headers = {"Content-Disposition": content_disposition(sent_as, f"-{suffix}.{output.extension}")}
+    if codes := dict.fromkeys(warning.code for warning in output.warnings):
+        headers["Histeq-Warnings"] = ", ".join(codes)
+    return headers

@@ -5,8 +5,6 @@ import gc
 import logging
 import multiprocessing
 import os
-import platform
-import re
 import signal
 import socket
 import sys
@@ -21,7 +19,8 @@ from uvicorn.config import STARTUP_FAILURE
 from uvicorn.supervisors import Multiprocess
 
 from histeq.cli.sizing import Sizing
-from histeq.settings import MIB, Settings
+from histeq.machine import malloc_environment
+from histeq.settings import Settings
 
 # Longer than a proxy keeps an idle connection, so that the proxy is the one to close it.
 KEEP_ALIVE_SECONDS = 75
@@ -29,8 +28,25 @@ MOST_UNSENT_BYTES = 128 << 10
 
 
 class Supervisor(Multiprocess):
+    def __init__(self, config: uvicorn.Config, sockets: list[socket.socket]) -> None:
+        under_nohup = sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+        super().__init__(config, sockets)
+        if under_nohup:
+            signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+    def handle_hup(self) -> None:
+        """The terminal has closed. uvicorn would restart the workers, and keep the port."""
+        logging.getLogger("uvicorn.error").info("Received SIGHUP, exiting.")
+        self.should_exit.set()
+
+    def keep_subprocess_alive(self) -> None:
+        for worker in self.processes:
+            # With our copy of its end open, a ping to a dying worker would wait its full time.
+            worker.child_conn.close()
+        super().keep_subprocess_alive()
+
     def join_all(self) -> None:
-        """A thread inside a codec cannot be cancelled, so a worker past its grace is killed."""
+        """A worker that is past its grace time is killed, and its job processes end with it."""
         for listener in self.sockets:
             listener.close()
         deadline = time.monotonic() + (self.config.timeout_graceful_shutdown or 0) + 1
@@ -49,7 +65,7 @@ def serve(host: str, port: int, sizing: Sizing) -> None:
         host=host,
         port=port,
         workers=sizing.workers,
-        http="h11",  # httptools drops the body of a request that offers an upgrade to HTTP/2.
+        http="histeq.api.connection:Connection",
         ws="none",
         access_log=False,
         proxy_headers=False,  # Nothing here asks for the client's address or scheme.
@@ -63,24 +79,12 @@ def serve(host: str, port: int, sizing: Sizing) -> None:
     memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
     with tempfile.TemporaryDirectory(prefix="histeq-", dir=memory) as metrics:
         os.environ.update(
-            {**_malloc_environment(), **os.environ, "PROMETHEUS_MULTIPROC_DIR": metrics}
+            {**malloc_environment(), **os.environ, "PROMETHEUS_MULTIPROC_DIR": metrics}
         )
         supervisor = Supervisor(config, [_listener(config, settings)])
         supervisor.run()
     if any(worker.exitcode == STARTUP_FAILURE for worker in supervisor.processes):
         sys.exit(STARTUP_FAILURE)
-
-
-def _malloc_environment() -> dict[str, str]:
-    """glibc: reuse freed image buffers, instead of faulting fresh pages in for every request."""
-    version = tuple(map(int, re.findall(r"\d+", platform.libc_ver()[1])))
-    # 48 MiB hold a phone's photograph. Before 2.35, glibc ignores a threshold above 32 MiB.
-    largest_reused = (48 if version >= (2, 35) else 32) * MIB
-    return {
-        "MALLOC_MMAP_THRESHOLD_": str(largest_reused),
-        "MALLOC_TRIM_THRESHOLD_": str(96 * MIB),
-        "MALLOC_ARENA_MAX": "1",
-    }
 
 
 def _listener(config: uvicorn.Config, settings: Settings) -> socket.socket:
@@ -102,6 +106,8 @@ def _listener(config: uvicorn.Config, settings: Settings) -> socket.socket:
 def start_worker(settings: Settings) -> ASGIApp:
     from histeq.api.app import create_app  # The supervisor has no use for it.
 
+    if sys.platform != "win32":  # A terminal signals all, and the supervisor stops us gracefully.
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     threading.Thread(target=_leave_with_supervisor, daemon=True).start()
     app = create_app(settings, paced=hasattr(socket, "TCP_NOTSENT_LOWAT"))
     gc.freeze()  # So that collecting cycles passes over all that the start has made.

@@ -11,7 +11,7 @@ from histeq.formats.common.limits import JSON_BYTES_PER_BYTE
 from histeq.settings import MIB, Settings
 
 SUPERVISOR = 96 * MIB
-# A worker at rest, with its connections and the freed memory that malloc keeps for reuse.
+# A worker with its connections, and its job processes at rest or with small jobs.
 PROGRAM = 256 * MIB
 # A worker with less would refuse a large photograph, which fewer workers could take.
 LEAST_SHARE = 896 * MIB
