@@ -1,7 +1,7 @@
 """Exact histograms: one count for each level, or for each distinct value."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from histeq.core.caching import cached_property
 from histeq.core.domain import Domain
 from histeq.core.loops import look_up, rank
 
+SubjectFinder: TypeAlias = Callable[[float, float], tuple[float, float]]
+"""Widens a range, given as its two ends, to hold the small subjects that lie beyond it."""
+
 
 class Histogram:
     """How many selected samples have each value, without binning.
@@ -17,6 +20,9 @@ class Histogram:
     `values` ascend, in the input's units. `counts` and `cumulative` are as long, and are int64,
     or uint32 where the samples are ranked.
     """
+
+    find_subjects: SubjectFinder | None = None
+    """Set where the pixels that were counted are at hand."""
 
     def __init__(self, values: Array, counts: Array, domain: Domain) -> None:
         self.values, self.counts, self.domain = values, counts, domain

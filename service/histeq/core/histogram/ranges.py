@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from histeq.core.arrays import Array
 from histeq.core.histogram.exact import Histogram
 
 
@@ -16,15 +17,28 @@ def is_narrow(histogram: Histogram) -> bool:
 def robust_range(histogram: Histogram) -> tuple[float, float]:
     """The lowest and the highest sample, leaving out dead and hot pixels.
 
-    From the middle 98% of the samples, the range grows outward up to the first gap that is wider
-    than a quarter of that middle. So a long tail of real values stays in the range.
+    The range starts as the middle 98% of the samples, and grows outward up to the first wide gap.
+    So a long tail of real values stays in the range. A small subject beyond the gap does too, if
+    the pixels are at hand to tell it from hot pixels.
     """
-    used, cut = histogram.occupied, histogram.total // 100
-    values, first, last = used.values, used.index_at(cut), used.index_at(used.total - 1 - cut)
-    if first == last:
+    low, high = histogram.occupied.trimmed(histogram.total // 100)
+    if low == high:
         return histogram.extremes
-    widest = (float(values[last]) / 2 - float(values[first]) / 2) / 4
+    values = histogram.occupied.values
+    grown = _grown_to_gaps(values, low, high)
+    if histogram.find_subjects and grown != (values[0], values[-1]):
+        with_subjects = histogram.find_subjects(*grown)
+        if with_subjects != grown:
+            return _grown_to_gaps(values, *with_subjects)
+    return grown
+
+
+def _grown_to_gaps(values: Array, low: float, high: float) -> tuple[float, float]:
+    """Two of `values`, each moved outward until a gap is over a quarter of the range's width."""
+    first, last = values.searchsorted(np.array([low, high], values.dtype)).tolist()
+    widest = (float(high) / 2 - float(low) / 2) / 4  # In halves, since ±1e308 is too wide.
     below = np.flatnonzero(np.diff(values[: first + 1] / 2) > widest)
     above = np.flatnonzero(np.diff(values[last:] / 2) > widest)
-    low, high = values[[below[-1] + 1 if below.size else 0, last + above[0] if above.size else -1]]
-    return low.item(), high.item()
+    first = below[-1] + 1 if below.size else 0
+    last = last + above[0] if above.size else -1
+    return values[first].item(), values[last].item()

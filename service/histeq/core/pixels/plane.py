@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, Levels
 from histeq.core.histogram.exact import Histogram, RankedHistogram
 from histeq.core.pixels.selection import Selection
+from histeq.core.pixels.subjects import range_with_subjects
 
 
 class Placement(NamedTuple):
@@ -54,16 +56,19 @@ class Plane:
 
     @cached_property
     def histogram(self) -> Histogram:
-        domain = self.domain
+        samples, domain = self.samples, self.domain
         if isinstance(domain, Levels):
             counts = self.count_levels() if self.count_levels else self._count_levels()
-            return Histogram(domain.values, counts, domain)
-        return RankedHistogram(
-            self.samples.reshape(-1),
-            self._selected_samples(),
-            domain,
-            lists_unselected=self.lists_unselected,
-        )
+            histogram = Histogram(domain.values, counts, domain)
+        else:
+            histogram = RankedHistogram(
+                samples.reshape(-1),
+                self._selected_samples(),
+                domain,
+                lists_unselected=self.lists_unselected,
+            )
+        histogram.find_subjects = partial(range_with_subjects, samples, self.selections, domain)
+        return histogram
 
     def is_constant(self) -> bool:
         """Whether no two selected samples differ. For a picture, the first block settles it."""
