@@ -140,3 +140,12 @@ def test_the_lut_of_a_band_is_what_its_samples_got():
         expected = np.where(band > 0, np.maximum(plain_table(band[band > 0])[band], 1), 0)
         assert np.array_equal(plane.lut[band], expected)
         assert np.array_equal(result.image.pixels[..., index], expected)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("nodata", [0, 1])
+def test_floats_that_are_moved_off_nodata_stay_in_order(dtype, nodata):
+    ramp = np.arange(2, 90002, dtype=dtype).reshape(300, 300)
+    result = equalize(ramp, nodata=nodata).ravel()
+    assert (np.diff(result) > 0).all()
+    assert nodata not in result

@@ -94,7 +94,8 @@ def _move_off(marker: float, result: Array, among: Mask | None, scale: Scale) ->
     if math.isfinite(marker) and (clear := other_than(marker, result)) is not None:
         landed = np.flatnonzero(~clear if among is None else among & ~clear)
         if landed.size:
-            result[landed] = _next_level(marker, scale)
+            moved = _next_level(marker, scale)
+            result[landed] = _in_order(marker, moved, result, among) if scale.fractional else moved
 
 
 def _next_level(marker: float, scale: Scale) -> float:
@@ -104,3 +105,16 @@ def _next_level(marker: float, scale: Scale) -> float:
         step = max(scale.top / 65535 - scale.bottom / 65535, fine)
     upward = marker + step <= scale.top or marker - step < scale.bottom
     return marker + step if upward else marker - step
+
+
+def _in_order(marker: float, moved: float, result: Array, among: Mask | None) -> float:
+    """`moved`, or a float nearer to `marker` if moving so far would pass other data."""
+    low, high = sorted([marker, moved])
+    passed = (result > low) & (result < high)
+    if among is not None:
+        passed &= among[:, None]
+    if not passed.any():
+        return moved
+    nearest = float(result[passed].min() if moved > marker else result[passed].max())
+    halfway = float(result.dtype.type(marker / 2 + nearest / 2))
+    return nearest if halfway == result.dtype.type(marker) else halfway
