@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from histeq.api import problems, schemas
-from histeq.core.options.declaration import as_sent
+from histeq.core.options.declaration import Option, as_sent
 from histeq.jobs.options import JobOptions
 
 DESCRIPTION = """
@@ -103,7 +103,7 @@ def request_with(names: Collection[str] | None = None) -> dict[str, Any]:
                     "description": each.description,
                     "schema": each.parser.schema | default,
                     "x-label": each.label,
-                    **({"x-method": each.method} if each.method else {}),
+                    **_methods_of(each),
                 }
             )
     content = {
@@ -112,6 +112,13 @@ def request_with(names: Collection[str] | None = None) -> dict[str, Any]:
         "application/octet-stream": {"schema": _FILE},
     }
     return KEYED | {"parameters": parameters, "requestBody": {"required": True, "content": content}}
+
+
+def _methods_of(option: Option) -> dict[str, Any]:
+    """The name of the one method that uses the option, or a list of several."""
+    if not option.methods:
+        return {}
+    return {"x-method": list(option.methods) if option.methods[1:] else option.methods[0]}
 
 
 def errors(*statuses: int) -> dict[int | str, dict[str, Any]]:

@@ -16,8 +16,8 @@ class Option:
     """A few plain words, for a form."""
     description: str
     name: str = ""
-    method: str | None = None
-    """The one method that uses it, if others do not."""
+    methods: tuple[str, ...] = ()
+    """The methods that use the option. Empty if it is for all."""
 
     def parse(self, written: object) -> Any:
         try:
@@ -31,17 +31,15 @@ def option(default: Any, parser: Parser, label: str, description: str) -> Any:
     return field(default=default, metadata={"option": Option(default, parser, label, description)})
 
 
-def options_of(owner: type, method: str | None = None) -> tuple[Option, ...]:
+def options_of(owner: type) -> tuple[Option, ...]:
     """The options that a dataclass declares."""
-    return _declared(owner, method)
+    return _declared(owner)
 
 
 @cache  # Not on `options_of`, where it would hide the signature from mypy.
-def _declared(owner: type, method: str | None) -> tuple[Option, ...]:
+def _declared(owner: type) -> tuple[Option, ...]:
     declared = (each for each in fields(owner) if "option" in each.metadata)
-    return tuple(
-        replace(each.metadata["option"], name=each.name, method=method) for each in declared
-    )
+    return tuple(replace(each.metadata["option"], name=each.name) for each in declared)
 
 
 def as_sent(value: object) -> str | float:
@@ -49,3 +47,17 @@ def as_sent(value: object) -> str | float:
     if isinstance(value, int | float) and abs(value) < float("inf"):
         return value
     return str(value)
+
+
+def merged(first: Option, second: Option) -> Option:
+    """What to document of a name that two methods give an option. Each method reads its value."""
+    parser = first.parser
+    if parser.schema != second.parser.schema:
+        parser = replace(parser, schema={"anyOf": [parser.schema, second.parser.schema]})
+    return replace(
+        first,
+        default=first.default if first.default == second.default else None,
+        parser=parser,
+        description=f"{first.description} {second.description}",
+        methods=first.methods + second.methods,
+    )

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Self
 
@@ -12,7 +12,7 @@ from histeq.core.errors import RefusalError, quoted
 from histeq.core.methods import DEFAULT_METHOD, METHODS
 from histeq.core.methods.method import Method
 from histeq.core.options import parsers
-from histeq.core.options.declaration import Option, as_sent, option, options_of
+from histeq.core.options.declaration import Option, as_sent, merged, option, options_of
 from histeq.core.pixels.bands import BANDS, Bands
 from histeq.core.pixels.nodata import NODATA
 from histeq.core.pixels.selection import Region
@@ -96,8 +96,13 @@ class Options:
     def declared(cls) -> dict[str, Option]:
         """Every option by name: `method`, those of each method, and the rest."""
         method, *others = options_of(cls)
-        own = [each for kind in METHODS for each in options_of(type(kind), kind.name)]
-        return {each.name: each for each in (method, *own, *others)}
+        declared = {method.name: method}
+        for user in METHODS:
+            for each in options_of(type(user)):
+                each = replace(each, methods=(user.name,))
+                known = declared.get(each.name)
+                declared[each.name] = merged(known, each) if known else each
+        return declared | {each.name: each for each in others}
 
     @classmethod
     def read(cls, given: Iterable[tuple[str, object]], images: Collection[str] = ()) -> Self:
@@ -105,19 +110,19 @@ class Options:
 
         `images` are the caller's names for images, which a misspelt name may have meant.
         """
-        declared = cls.declared()
-        values = _parsed(given, declared, images)
-        method = values.pop("method", DEFAULT_METHOD)
-        shared, own = {}, {}
-        for name, value in values.items():
-            user = declared[name].method
-            if user is None:
-                shared[name] = value
-            elif user == method.name:
-                own[name] = value
+        given, declared = list(given), cls.declared()
+        named = _parsed([entry for entry in given if entry[0] == "method"], declared, images)
+        method = named.get("method", DEFAULT_METHOD)
+        of_method = {each.name: each for each in options_of(type(method))}
+        common, settings = {}, {}
+        for name, value in _parsed(given, declared | of_method, images).items():
+            if name in of_method:
+                settings[name] = value
+            elif not declared[name].methods:
+                common[name] = value
             elif value != declared[name].default:
-                raise _unused(name, method, user)
-        return cls(type(method)(**own), **shared)
+                raise _unused(name, method, " or method=".join(declared[name].methods))
+        return cls(**common | {"method": type(method)(**settings)})
 
     def changed(self) -> dict[str, str | float]:
         """The options that do not hold their defaults, as they could be sent."""
