@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import httpx
@@ -22,6 +22,9 @@ class Call:
     def upload(cls, path: str, file: bytes, media_type: str) -> Self:
         request = httpx.Request("POST", path, files={"file": ("photo", file, media_type)})
         return cls(path, request.read(), request.headers["content-type"])
+
+    def for_service(self, name: str) -> Self:
+        return self if name == "histeq" else replace(self, path=self.peer_path or self.path)
 
 
 @dataclass(frozen=True)

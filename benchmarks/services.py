@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,15 @@ from tests.support import IMAGE, saved, tiff
 
 WORKERS, CLIENTS = 2, 4
 PEERS = ("OpenCV", "libvips", "Pillow")
+# The ratios to the fastest peer that large images aim at.
+PNG_AIM, JPEG_AIM, MATRIX_AIM = 6, 2, 8
+
+
+class Workload(NamedTuple):
+    title: str
+    make: Callable[[], Call]
+    peers: tuple[str, ...]
+    aim: float | None = None
 
 
 def png(pixels: Array, query: str = "") -> Call:
@@ -45,48 +55,67 @@ def matrix(pixels: Array) -> Call:
     return Call("/v1/equalize", body, "application/json")
 
 
-def workloads(photos: Photos) -> Iterator[tuple[str, Callable[[], Call], tuple[str, ...]]]:
+def workloads(photos: Photos) -> Iterator[Workload]:
     gray, rgb = partial(photos.gray, 4000, 3000), partial(photos.rgb, 4000, 3000)
-    yield "512 × 512 gray PNG", lambda: png(photos.gray(512, 512)), PEERS
-    yield "3 MP RGB PNG", lambda: png(photos.rgb(2000, 1500)), PEERS
-    yield "12 MP gray PNG", lambda: png(gray()), PEERS
+    yield Workload("512 × 512 gray PNG", lambda: png(photos.gray(512, 512)), PEERS)
+    yield Workload("3 MP RGB PNG", lambda: png(photos.rgb(2000, 1500)), PEERS, PNG_AIM)
+    yield Workload("12 MP gray PNG", lambda: png(gray()), PEERS, PNG_AIM)
     # Pillow has no CLAHE, and libvips has only a sliding window, which is another algorithm.
-    yield "12 MP gray PNG, CLAHE", lambda: png(gray(), "?method=clahe"), PEERS[:1]
-    yield "3 MP RGB JPEG", lambda: jpeg(photos.rgb(2000, 1500)), PEERS
-    yield "12 MP RGB JPEG", lambda: jpeg(rgb()), PEERS
-    yield "12 MP RGB JPEG, CLAHE", lambda: jpeg(rgb(), "?method=clahe"), PEERS[:1]
-    yield "12 MP RGB JPEG, channels", lambda: jpeg(rgb(), "?color=channels"), PEERS[1:]
+    yield Workload(
+        "12 MP gray PNG, CLAHE", lambda: png(gray(), "?method=clahe"), PEERS[:1], PNG_AIM
+    )
+    yield Workload("3 MP RGB JPEG", lambda: jpeg(photos.rgb(2000, 1500)), PEERS, JPEG_AIM)
+    yield Workload("12 MP RGB JPEG", lambda: jpeg(rgb()), PEERS, JPEG_AIM)
+    yield Workload(
+        "12 MP RGB JPEG, CLAHE", lambda: jpeg(rgb(), "?method=clahe"), PEERS[:1], JPEG_AIM
+    )
+    yield Workload(
+        "12 MP RGB JPEG, channels", lambda: jpeg(rgb(), "?color=channels"), PEERS[1:], JPEG_AIM
+    )
     # No peer keeps saturation, so they do their usual, lighter work.
-    yield "12 MP RGB JPEG, proportional", lambda: jpeg(rgb(), "?color=proportional"), PEERS
-    yield "3 MP RGB JPEG, /v1/equalize", lambda: report(photos.rgb(2000, 1500)), PEERS[:1]
-    yield "12 MP 16-bit TIFF", lambda: deep_tiff(photos.deep(4000, 3000)), PEERS[:2]
-    yield "1 MP JSON matrix", lambda: matrix(photos.gray(1000, 1000)), PEERS[:1]
+    yield Workload(
+        "12 MP RGB JPEG, proportional", lambda: jpeg(rgb(), "?color=proportional"), PEERS, JPEG_AIM
+    )
+    yield Workload(
+        "3 MP RGB JPEG, /v1/equalize", lambda: report(photos.rgb(2000, 1500)), PEERS[:1], JPEG_AIM
+    )
+    yield Workload("12 MP 16-bit TIFF", lambda: deep_tiff(photos.deep(4000, 3000)), PEERS[:2])
+    yield Workload(
+        "1 MP JSON matrix", lambda: matrix(photos.gray(1000, 1000)), PEERS[:1], MATRIX_AIM
+    )
 
 
-def peer(name: str) -> Server:
+def peer(name: str, workers: int) -> Server:
     port = free_port()
     command = [sys.executable, "-m", "uvicorn", "--factory", f"benchmarks.peers:{name.lower()}"]
-    flags = [f"--port={port}", f"--workers={WORKERS}", "--timeout-worker-healthcheck=60"]
-    return Server(command + flags, port, workers=WORKERS)
+    flags = [f"--port={port}", f"--workers={workers}", "--timeout-worker-healthcheck=60"]
+    return Server(command + flags, port, workers=workers)
+
+
+def started(stack: ExitStack, chosen: list[Workload], workers: int) -> dict[str, Server]:
+    """histeq, and the peers that these workloads need."""
+    servers = {"histeq": histeq(workers, no_extension=int(not loops.COMPILED))}
+    servers |= {name: peer(name, workers) for each in chosen for name in each.peers}
+    for server in servers.values():
+        stack.enter_context(server)
+    servers["histeq"].start_all_job_processes()
+    return servers
 
 
 def run(photos: Photos, only: str, rounds: int, seconds: float) -> None:
-    table.head(
-        "Workload", "Service", "Requests/s", "Median ms", "p95 ms", "Reply kB", "× fastest peer"
-    )
+    measures = "Requests/s", "Median ms", "p95 ms", "Reply kB", "× fastest peer"
+    table.head("Workload", "Service", *measures, "Aim")
+    chosen = [each for each in workloads(photos) if only in each.title]
     with ExitStack() as stack:
-        ours = histeq(WORKERS, no_extension=int(not loops.COMPILED))
-        ports = {"histeq": stack.enter_context(ours).port}
-        ports |= {name: stack.enter_context(peer(name)).port for name in PEERS}
-        for title, make, peers in workloads(photos):
-            if only in title:
-                rivals = {name: ports[name] for name in ("histeq", *peers)}
-                _compare(title, make(), rivals, rounds, seconds)
+        servers = started(stack, chosen, WORKERS)
+        for workload in chosen:
+            ports = {name: servers[name].port for name in ("histeq", *workload.peers)}
+            _compare(workload, ports, rounds, seconds)
 
 
-def _compare(title: str, call: Call, ports: dict[str, int], rounds: int, seconds: float) -> None:
-    theirs = replace(call, path=call.peer_path or call.path)
-    calls = {name: call if name == "histeq" else theirs for name in ports}
+def _compare(workload: Workload, ports: dict[str, int], rounds: int, seconds: float) -> None:
+    call = workload.make()
+    calls = {name: call.for_service(name) for name in ports}
     sizes = {}
     for name, port in ports.items():
         with connect(port) as connection:
@@ -101,10 +130,11 @@ def _compare(title: str, call: Call, ports: dict[str, int], rounds: int, seconds
     for name, own in measured.items():
         latencies = np.concatenate([each.latencies for each in own]) * 1000
         table.row(
-            title if name == "histeq" else "",
+            workload.title if name == "histeq" else "",
             name,
             f"{rates[name]:.1f}",
             *(f"{each:.0f}" for each in np.percentile(latencies, [50, 95])),
             f"{sizes[name] / 1000:,.0f}",
             f"{rates[name] / fastest:.2f}",
+            table.aim(workload.aim if name == "histeq" else None),
         )

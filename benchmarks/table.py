@@ -6,5 +6,9 @@ def head(*titles: str) -> None:
     row(*["---"] * len(titles))
 
 
+def aim(ratio: float | None) -> str:
+    return f"{ratio:g}" if ratio else ""
+
+
 def row(*cells: str) -> None:
     print("| " + " | ".join(cells) + " |", flush=True)

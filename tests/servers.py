@@ -110,6 +110,11 @@ class Server:
         """Of the workers and their job processes."""
         return sum(map(_resident, self.workers() + self.job_processes()))
 
+    def cpu_seconds(self):
+        """Of all its processes so far."""
+        first = psutil.Process(self.process.pid)
+        return sum(map(_cpu_seconds, [first, *first.children(recursive=True)]))
+
     def start_all_job_processes(self):
         """So that none starts during a measurement. They start when requests have to wait."""
         wanted = self.worker_count * PROCESSES
