@@ -16,6 +16,7 @@ _FORMAT_SPELLINGS = {
     "heif": "heic",
     "jp2": "jpeg2000",
     "json": "matrix",
+    "nii": "nifti",
 }
 
 

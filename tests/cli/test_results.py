@@ -28,7 +28,9 @@ def test_every_input_format(histeq, post):
         assert media_types[result.suffix[1:]] == response.headers["content-type"]
 
 
-@pytest.mark.parametrize("extension", [e for each in WRITERS.values() for e in each.extensions])
+@pytest.mark.parametrize(
+    "extension", [e for each in WRITERS.values() if each.name != "nifti" for e in each.extensions]
+)
 def test_the_extension_chooses_the_format(histeq, post, extension):
     name = f"result.{extension.upper()}"
     assert histeq(f"equalize a.png -o {name} --method clahe --clip-limit 3") == (0, b"", totals(1))

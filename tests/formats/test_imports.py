@@ -14,7 +14,7 @@ def test_no_slow_library_is_imported_beforehand():
     code = "import sys, histeq.formats.reading; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "histeq.formats.dicom.reader" in modules
-    assert not {"pydicom", "pillow_heif", "tifffile", "PIL.Image"} & set(modules)
+    assert not {"nibabel", "pydicom", "pillow_heif", "tifffile", "PIL.Image"} & set(modules)
 
 
 def test_heic_without_its_library(monkeypatch):

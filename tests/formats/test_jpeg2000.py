@@ -4,10 +4,12 @@ import struct
 
 import numpy as np
 import pytest
+import rasterio
 from pydicom import uid
+from rasterio import Affine
 
 from tests.formats.dicom.files import compressed
-from tests.support import loaded, noise, refused, saved
+from tests.support import codes, file_of, loaded, noise, ok, refused, saved
 
 GRAY = noise((256, 256))
 STREAM = saved(GRAY, "JPEG2000", no_jp2=True)
@@ -53,3 +55,30 @@ def test_small_tiles_and_many_layers_are_read():
 def test_a_missing_tile(post):
     tiled = saved(GRAY, "JPEG2000", no_jp2=True, tile_size=(128, 128))
     refused(post(tiled[: tiled.rindex(b"\xff\x90")] + b"\xff\xd9"), 422, "damaged_image", "3 of")
+
+
+UTM = Affine(10, 0, 399960, 0, -10, 5000040)
+PLACES = {
+    "UTM": ("EPSG:32633", UTM),
+    "turned": ("EPSG:32633", Affine(9, 3, 399960, 3, -9, 5000040)),
+    "north first": ("EPSG:3035", UTM),
+    "degrees": ("EPSG:4326", Affine(0.01, 0, 11, 0, -0.02, 48)),
+}
+
+
+@pytest.mark.parametrize("box", ["GeoJP2", "GMLJP2"])
+@pytest.mark.parametrize("place", PLACES)
+def test_gdal_finds_the_same_position(post, tmp_path, box, place):
+    crs, transform = PLACES[place]
+    boxes = {name: "YES" if name == box else "NO" for name in ("GeoJP2", "GMLJP2")}
+    path = tmp_path / "band.jp2"
+    with rasterio.open(
+        path, "w", "JP2OpenJPEG", 64, 48, 1, crs, transform, "uint16", **boxes
+    ) as band:
+        band.write(noise((1, 48, 64), np.uint16))
+    reply = ok(post(path.read_bytes(), format="tiff"))
+    with rasterio.MemoryFile(file_of(reply)) as file, file.open() as result:
+        assert result.crs == rasterio.CRS.from_string(crs)
+        assert result.transform.almost_equals(transform, 1e-6)
+    assert codes(reply) == []
+    assert codes(ok(post(path.read_bytes()))) == ["georeference_dropped"]

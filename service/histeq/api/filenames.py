@@ -8,6 +8,8 @@ from email.header import decode_header, make_header
 from pathlib import PureWindowsPath
 from urllib.parse import quote, unquote_to_bytes
 
+from histeq.formats.extensions import split_extension
+
 LONGEST_STEM = 100
 _EXTENDED = re.compile(rb""";\s*filename\*\s*=\s*"?[\w-]+'[\w-]*'([^;"\s]+)""", re.IGNORECASE)
 # Persian and the Indic scripts need the two joiners to spell a word.
@@ -38,7 +40,8 @@ def _text(name: bytes) -> str:
 
 def content_disposition(sent_as: str | None, ending: str) -> str:
     """RFC 6266. The sender's name is kept, but for what a path, a header or a screen acts on."""
-    stem = unicodedata.normalize("NFC", PureWindowsPath(sent_as or "").stem[: 4 * LONGEST_STEM])
+    stem, _ = split_extension(PureWindowsPath(sent_as or ""))
+    stem = unicodedata.normalize("NFC", stem[: 4 * LONGEST_STEM])
     stem = "".join(each if _is_harmless(each) else "_" for each in stem[:LONGEST_STEM]).strip(" .")
     if not stem:
         return "inline"

@@ -15,12 +15,17 @@ from histeq.api.dispatch import Dispatch
 from histeq.api.observing import trace_of
 from histeq.api.processes.messages import Order
 from histeq.api.transfer import Delivery, receive_body
+from histeq.formats.nifti.writer import GZIP_WRITER
 from histeq.formats.registry import WRITERS
 from histeq.jobs import tasks
 from histeq.jobs.options import MEASURING
 
 router = APIRouter()
-FILE_TYPES = [each.media_type for each in WRITERS.values() if each.media_type != "application/json"]
+FILE_TYPES = [
+    each.media_type
+    for each in (*WRITERS.values(), GZIP_WRITER)
+    if each.media_type != "application/json"
+]
 
 
 async def answer(request: Request, task: tasks.Task, suffix: str | None = None) -> Response:

@@ -19,7 +19,7 @@ def format_named_by(targets: Targets, command: Subcommand, request: Request) -> 
     """The option `format`, if the extension of the file after -o chooses one."""
     if not targets.file or targets.file == STANDARD or is_stream(Path(targets.file)):
         return []
-    extension = Path(targets.file).suffix[1:].lower()
+    extension = targets.extension
     known = [command.extension] if command.extension else list(FORMAT_OF_EXTENSION)
     if extension in known:
         return [] if command.extension else [("format", FORMAT_OF_EXTENSION[extension])]

@@ -64,6 +64,8 @@ def run(command: Subcommand, request: Request) -> int:
         if request.together:
             batch, sources = with_common_basis(batch, sources)
         task = TO_MATRIX if chosen.format == json_rows.NAME else TASKS[command.name]
+        if isinstance(task, tasks.EqualizeToFile) and targets.extension.startswith("nii"):
+            task = replace(task, extension=targets.extension)
         results = Run(command, task, batch, targets, saver, request.skip_existing).results(sources)
         if not printing:
             deque(results, maxlen=0)

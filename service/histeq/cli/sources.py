@@ -11,6 +11,7 @@ from histeq.cli.console import Console
 from histeq.cli.flags import STANDARD
 from histeq.cli.subcommands import SUBCOMMANDS
 from histeq.formats.common.reader import HEAD
+from histeq.formats.extensions import split_extension
 from histeq.formats.matrix import table
 from histeq.formats.reading import reader_for
 
@@ -19,6 +20,7 @@ from histeq.formats.reading import reader_for
 EXTENSIONS = {
     *(".apng", ".avif", ".bmp", ".csv", ".dcm", ".gif", ".heic", ".heif", ".j2k", ".jp2", ".jpeg"),
     *(".jpg", ".npy", ".pbm", ".pgm", ".png", ".pnm", ".ppm", ".tif", ".tiff", ".tsv", ".webp"),
+    *(".nii", ".nii.gz"),
 }
 # GDAL's overviews and masks, which are TIFF inside, and the index of a DICOM disc.
 SIDECARS = (".ovr", ".msk", "dicomdir")
@@ -148,12 +150,12 @@ def _why_not_taken(path: Path) -> str:
 
 def stem_of(path: Path) -> str:
     """The last number of a DICOM file's name, such as 1.2.840.7, is no extension."""
-    return path.name if path.suffix[1:].isdigit() else path.stem
+    return path.name if path.suffix[1:].isdigit() else split_extension(path)[0]
 
 
 def _is_image(path: Path) -> bool:
     """By its extension, or else by its first bytes, since DICOM files often have none."""
-    if path.suffix.lower() in EXTENSIONS:
+    if f".{split_extension(path)[1].lower()}" in EXTENSIONS:
         return not os.path.exists(path) or path.is_file()  # noqa: PTH110 (Path's may raise)
     with contextlib.suppress(OSError):
         if path.is_file() and not path.name.lower().endswith(SIDECARS):

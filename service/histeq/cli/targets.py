@@ -9,6 +9,7 @@ from pathlib import Path
 from histeq.cli.flags import STANDARD, UsageError
 from histeq.cli.saving import is_stream
 from histeq.cli.sources import Source, stem_of
+from histeq.formats.extensions import split_extension
 from histeq.formats.registry import FORMAT_OF_EXTENSION
 
 
@@ -25,9 +26,15 @@ class Targets:
         """An input's own extension is kept where it means the result's format, as .JPEG does."""
         if self.file:
             return Path(self.file)
-        own = Path(source.path).suffix
-        same = FORMAT_OF_EXTENSION.get(own[1:].lower()) == FORMAT_OF_EXTENSION[extension]
-        return Path(self._stem(source) + (own if same else f".{extension}"))
+        _, given = split_extension(Path(source.path))
+        same_format = FORMAT_OF_EXTENSION.get(given.lower()) == FORMAT_OF_EXTENSION[extension]
+        same = same_format and given.lower().endswith(".gz") == extension.endswith(".gz")
+        return Path(f"{self._stem(source)}.{given if same else extension}")
+
+    @property
+    def extension(self) -> str:
+        """That of `file`, in lower case. Empty if there is none."""
+        return split_extension(Path(self.file or ""))[1].lower()
 
     def _stem(self, source: Source) -> str:
         path = Path(source.path)
@@ -59,7 +66,7 @@ def choose_targets(output: str | None, inputs: list[str], suffix: str, *, severa
     if output and not (output.endswith(("/", os.sep)) or os.path.isdir(output)):  # noqa: PTH112
         if not several:
             return Targets(suffix, file=output)
-        if Path(output).suffix[1:].lower() in FORMAT_OF_EXTENSION:
+        if split_extension(Path(output))[1].lower() in FORMAT_OF_EXTENSION:
             raise UsageError(f"several files cannot share {output}; give -o a folder")
     if STANDARD in inputs:
         raise UsageError("standard input has no name for its result; send it alone, to a file or -")

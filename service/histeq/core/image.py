@@ -1,11 +1,12 @@
 """The one image type: what readers give, the core changes, and writers take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
 from histeq.core.arrays import Array, Mask
 from histeq.core.errors import ResultWarning
+from histeq.core.units.calibration import Calibration
 
 MOST_BANDS = 256
 
@@ -74,6 +75,9 @@ class Image:
     """Milliseconds for each frame of an animation."""
     plays: int = 0
     """How often an animation runs. 0 is forever."""
+    bottom_up: bool = False
+    """The first row is the lowest, as in most NIfTI files. Pictures show the rows reversed."""
+    calibration: Calibration | None = None
     extras: Extras | None = None
     warnings: tuple[ResultWarning, ...] = ()
 
@@ -110,6 +114,12 @@ class Image:
     def bands(self) -> Array:
         """The channels other than alpha, as (pixels, bands)."""
         return self.pixels.reshape(-1, self.channels)[:, : self.band_count]
+
+    def top_down(self) -> "Image":
+        """The image with its rows in the order of a picture."""
+        if not self.bottom_up:
+            return self
+        return replace(self, pixels=self.pixels[:, ::-1].copy(), bottom_up=False)
 
     @property
     def alpha(self) -> Array | None:

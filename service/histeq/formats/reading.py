@@ -42,7 +42,9 @@ def reader_for(data: bytes) -> Reader | None:
     return next((each for each in READERS if each.recognises(data)), None)
 
 
-def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Header:
+def inspect(
+    content: bytes | Array, frame: int | None, limits: Limits, *, real_units: bool = False
+) -> Header:
     """A file or a parsed matrix that is within the limits, ready to be decoded."""
     if not isinstance(content, bytes):
         limits.check_format(json_rows.NAME, json_rows.TITLE)
@@ -54,7 +56,9 @@ def inspect(content: bytes | Array, frame: int | None, limits: Limits) -> Header
             header = reader.inspect(content, frame, limits)
             if min(header.width, header.height) < 1:
                 raise DamageError("its header gives it no pixels")
-        header = replace(header, decode=_guarded(header.decode, reader.title))
+        if real_units and header.in_real_units:
+            header = header.in_real_units
+        header = replace(header, decode=_guarded(header.decode, reader.title), in_real_units=None)
     else:
         raise _unreadable(content, limits)
     if header.channels > MOST_BANDS + 1:  # The last may be alpha.

@@ -6,6 +6,8 @@ from histeq.formats.jpeg import reader as jpeg_reader
 from histeq.formats.jpeg import writer as jpeg_writer
 from histeq.formats.jpeg2000 import reader as jpeg2000_reader
 from histeq.formats.matrix import json_rows, table
+from histeq.formats.nifti import reader as nifti_reader
+from histeq.formats.nifti import writer as nifti_writer
 from histeq.formats.png import reader as png_reader
 from histeq.formats.png import writer as png_writer
 from histeq.formats.tiff import reader as tiff_reader
@@ -24,6 +26,7 @@ READERS = (
     jpeg2000_reader.READER,
     netpbm.READER,
     npy.READER,
+    nifti_reader.READER,
     table.READER,  # Last, because it has no mark of its own.
 )
 
@@ -41,6 +44,7 @@ WRITERS = {
         json_rows.WRITER,
         npy.WRITER,
         table.WRITER,
+        nifti_writer.WRITER,
     )
 }
 

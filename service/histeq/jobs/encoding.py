@@ -23,8 +23,11 @@ class Encoded:
     """All of them, from reading to writing."""
 
 
-def choose_writer(job: Job, *, matrix: bool = True) -> Writer:
-    """The format that was asked for, or the input's own. Without `matrix`, PNG stands for that."""
+def choose_writer(job: Job, *, matrix: bool = True, extension: str | None = None) -> Writer:
+    """The format that was asked for, or the input's. Without `matrix`, PNG stands for a matrix.
+
+    `extension` is that of the result's name, where the caller has chosen one.
+    """
     header, options = job.headers["image"], job.options
     writer = WRITERS[options.format or header.reply_format]
     too_shallow = options.depth == 16 and not (writer.deep or options.format)
@@ -33,7 +36,7 @@ def choose_writer(job: Job, *, matrix: bool = True) -> Writer:
     writer.check(header)
     if isinstance(writer, TextWriter):  # A digit and a comma for each pixel, at the least.
         job.limits.check_matrix(2 * header.pixels, "asked for")
-    return writer
+    return writer.variant(header, extension)
 
 
 def for_format(images: Images, options: JobOptions, writer: Writer) -> tuple[Images, JobOptions]:

@@ -3,12 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from histeq.core.errors import concerning
+from histeq.core.errors import ResultWarning, concerning
 from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import Image
 from histeq.formats import reading
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits
+from histeq.formats.nifti.extras import NiftiExtras
+from histeq.formats.registry import WRITERS
 from histeq.jobs.inputs import Inputs
 from histeq.jobs.options import JobOptions
 
@@ -55,7 +57,7 @@ def inspect(inputs: Inputs, limits: Limits) -> Job:
 
 
 def decode(job: Job) -> Images:
-    decoded = {}
+    decoded, mask_is_picture = {}, "mask" in job.headers and _is_picture(job.headers["mask"])
     for role in list(job.headers):
         with concerning(_subject(role)):
             decoded[role] = job.headers.pop(role).decode()
@@ -67,6 +69,10 @@ def decode(job: Job) -> Images:
         for each in other.warnings
         if role != "image" and each.code in ABOUT_READING
     ]
+    if "mask" in decoded:
+        doubts += _misplaced(decoded["mask"], decoded["image"])
+        if mask_is_picture and decoded["image"].bottom_up:
+            decoded["mask"] = replace(decoded["mask"], bottom_up=True).top_down()
     image = replace(decoded["image"], warnings=(*decoded["image"].warnings, *doubts))
     others = job.histograms | decoded
     return Images(image, decoded.get("mask"), others.get("reference"), others.get("basis"))
@@ -74,6 +80,18 @@ def decode(job: Job) -> Images:
 
 def _subject(role: str) -> str | None:
     return None if role == "image" else role
+
+
+def _is_picture(header: Header) -> bool:
+    """A mask in a picture's format was drawn on the upright image. An array follows the voxels."""
+    return WRITERS[header.reply_format].is_picture
+
+
+def _misplaced(mask: Image, image: Image) -> list[ResultWarning]:
+    if not (isinstance(image.extras, NiftiExtras) and image.extras.lies_apart_from(mask.extras)):
+        return []
+    detail = "the mask has another affine than the image, and is applied voxel by voxel"
+    return [ResultWarning("mask_misplaced", detail)]
 
 
 def _frame_of(mask: Image, frame: int) -> Image:

@@ -11,7 +11,8 @@ MEASURING = ("color", "bands", "levels", "region", "nodata", "frame", "bins")
 """The options that matter where nothing is changed."""
 
 _FORMATS = parsers.choice(
-    {name: name.upper() for name in WRITERS} | {"webp": "WebP", "matrix": "JSON matrix"},
+    {name: name.upper() for name in WRITERS}
+    | {"webp": "WebP", "nifti": "NIfTI", "matrix": "JSON matrix"},
     FORMAT_OF_EXTENSION,
 )
 

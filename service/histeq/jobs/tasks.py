@@ -34,12 +34,14 @@ class Task(ABC):
 class EqualizeToFile(Task):
     matrix: bool = False
     """Whether the file may be a JSON matrix. If not, a matrix becomes a PNG."""
+    extension: str | None = None
+    """That of the result's name, where a format has a plain and a gzipped form."""
 
     def memory(self, job: Job) -> int:
         return footprint(job, choose_writer(job, matrix=self.matrix), report=False)
 
     def run(self, job: Job, clock: Stopwatch) -> Output:
-        writer = choose_writer(job, matrix=self.matrix)
+        writer = choose_writer(job, matrix=self.matrix, extension=self.extension)
         result = _decode_and_equalize(job, writer, clock, bins=None)
         with clock.step("encode"):
             file = encode(result.image, writer, job)

@@ -11,7 +11,7 @@ from histeq.core.errors import RefusalError
 from histeq.formats import reading
 from histeq.formats.common.limits import Limits
 from tests.formats.dicom.files import compressed, deflated, element
-from tests.support import dicom, dicom_dataset, load, loaded, noise, refused
+from tests.support import dicom, dicom_dataset, load, loaded, noise, refused, saved
 
 PIXELS = noise((2, 2))
 PRIVATE, PER_FRAME, ITEM, UNDEFINED = 0x00291010, 0x52009230, 0xFFFEE000, 0xFFFFFFFF
@@ -86,6 +86,9 @@ def test_a_deflated_file_that_is_cut_short():
 
 GRAY, GRAY12 = noise((64, 64)), noise((64, 64), np.uint16) >> 4
 STREAMS = {
+    uid.JPEGBaseline8Bit: (GRAY, imagecodecs.jpeg8_encode(GRAY)),
+    uid.JPEGExtended12Bit: (GRAY12, imagecodecs.jpeg8_encode(GRAY12, bitspersample=12)),
+    uid.JPEGLosslessSV1: (GRAY12, imagecodecs.ljpeg_encode(GRAY12, bitspersample=12)),
     uid.JPEGLSLossless: (GRAY, imagecodecs.jpegls_encode(GRAY)),
     uid.JPEG2000Lossless: (GRAY, imagecodecs.jpeg2k_encode(GRAY, codecformat="j2k")),
 }
@@ -97,3 +100,10 @@ def test_half_a_stream_and_an_end_marker(post, syntax):
     assert loaded(compressed(pixels, syntax, [stream])).shape == pixels.shape
     half = bytes(stream[: len(stream) // 2]) + b"\xff\xd9"
     refused(post(compressed(pixels, syntax, [half])), 422, "damaged_image")
+
+
+def test_a_jpeg_of_too_many_scans(post):
+    stream = saved(GRAY, "JPEG", progressive=True)
+    last_scan = stream[stream.rindex(b"\xff\xda") : -2]
+    file = compressed(GRAY, uid.JPEGExtended12Bit, [stream[:-2] + last_scan * 600 + stream[-2:]])
+    refused(post(file), 413, "too_much_work", "scans")

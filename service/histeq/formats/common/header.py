@@ -9,6 +9,7 @@ import numpy as np
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image, Resolution
+from histeq.core.units.calibration import Calibration
 
 INCH = 0.0254  # In metres.
 # The resolution units of TIFF and EXIF, and how many of each make an inch.
@@ -40,6 +41,10 @@ class Header:
     """Memory per pixel of one frame that the codec needs besides the pixels themselves."""
     may_have_holes: bool = False
     """Apart from those of alpha and NaN."""
+    calibration: Calibration | None = None
+    in_real_units: "Header | None" = None
+    """The same file with its calibration applied, where `decode` gives stored values."""
+    gzipped: bool = False
 
     @property
     def pixels(self) -> int:

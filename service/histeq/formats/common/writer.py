@@ -46,6 +46,15 @@ class Writer:
     extras: type[Extras] | None = None
     """The kind that it writes again."""
 
+    @property
+    def is_picture(self) -> bool:
+        """As against an array, a table or a volume."""
+        return self.media_type.startswith("image/")
+
+    def variant(self, header: Header, extension: str | None) -> "Writer":
+        """The form of this format that suits an input, or the extension of the result's name."""
+        return self
+
     def check(self, header: Header) -> None:
         if header.frames > 1 and not self.frames:
             raise RefusalError(
@@ -75,6 +84,7 @@ class Writer:
 
     def fit(self, image: Image) -> tuple[Image, list[ResultWarning]]:
         """The picture without what the format cannot hold, and a warning for each loss."""
+        image = image.top_down() if self.is_picture else image
         image, warnings = (image, []) if self.bands else self._gray_or_rgb(image)
         frames, channels = len(image.pixels), image.channels
         if image.has_alpha and not self.alpha:
@@ -118,8 +128,7 @@ class Writer:
     def _lost_resolution(self, dots: Resolution | None) -> Iterator[ResultWarning]:
         if dots is None or (dots.x == dots.y and (not dots.per_inch or round(dots.x) in SCREENS)):
             return
-        is_picture = self.media_type.startswith("image/")  # Arrays and tables have no size.
-        if not (is_picture and self.holds_dpi(dots.x) and self.holds_dpi(dots.y)):
+        if not (self.is_picture and self.holds_dpi(dots.x) and self.holds_dpi(dots.y)):
             detail = f"{self.name} cannot hold this image's resolution or pixel size; tiff can"
             yield ResultWarning("resolution_dropped", detail)
 

@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 from warnings import filterwarnings
 
 import numpy as np
-from pydicom import Dataset
 from pydicom.pixels.utils import get_expected_length
 
+from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Extras, Image
 from histeq.formats.common import color_spaces
+from histeq.formats.common.calibrating import with_calibration
 from histeq.formats.common.header import Header, pages_dropped
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.dicom import codecs, elements, frames, parsing, tables, values
+from histeq.formats.dicom import calibration, codecs, elements, frames, parsing, tables, values
 
 # pydicom's complaints quote the values of elements, which may be a patient's.
 logging.getLogger("pydicom").setLevel(logging.CRITICAL + 1)
@@ -40,29 +41,37 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     palette = tables.palette(dataset, stored_type.kind == "i") if indexed else None
     channels = 3 if indexed else int(dataset.SamplesPerPixel)
     height, width = int(dataset.Rows), int(dataset.Columns)
-    rescales = _rescales_as_shown(dataset, wanted)
+    modality = calibration.Modality.read(dataset, wanted)
+    rescales = modality.as_shown(elements.is_inverse(dataset))
+    padding = elements.padding(dataset, stored_type)
     dtype = stored_type
     if palette:
         dtype = palette.entries.dtype
     elif len(set(rescales)) > 1 and dtype.itemsize == 1:  # Room for the frames' several scales.
         dtype = np.dtype(f"{dtype.kind}2")
 
-    def decode() -> Image:
+    def stored_pixels() -> Array:
         pixels = np.empty((len(wanted), height, width, channels), dtype)
         for index, stored in enumerate(frames.decode_frames(file, wanted)):
             pixels[index] = palette(stored) if palette else np.atleast_3d(stored)
+        return pixels
+
+    def decode() -> Image:
         if palette:
-            return _described(Image(pixels), file, wanted)
-        padding = elements.padding(dataset, stored_type)
-        image = values.as_shown(pixels, frames.bits_stored(file), rescales, padding)
+            return _described(Image(stored_pixels()), file, wanted)
+        image = values.as_shown(stored_pixels(), frames.bits_stored(file), rescales, padding)
         return _described(image, file, wanted)
+
+    def decode_real() -> Image:
+        image = values.as_stored(stored_pixels(), frames.bits_stored(file), padding)
+        return _described(modality.apply(image), file, wanted)
 
     # The pixel data is held whole, inflated or as a copy, with a frame in hand in both its forms.
     held = file.inflated_size + 3 * len(data) * file.syntax.is_encapsulated
     coded = 8 * channels * (file.syntax in codecs.JPEG_2000)
     converted = 16 * (indexed or dataset.PhotometricInterpretation.startswith("YBR"))
     in_hand = 2 * channels * dtype.itemsize + coded + converted
-    return Header(
+    header = Header(
         width,
         height,
         decode,
@@ -72,16 +81,11 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         decoder_bytes=math.ceil(held / max(width * height, 1)) + in_hand,
         may_have_holes="PixelPaddingValue" in dataset or stored_type.kind == "f",
     )
-
-
-def _rescales_as_shown(dataset: Dataset, wanted: range) -> list[elements.Rescale]:
-    """For each frame. The slope is negative where a higher stored value is shown darker."""
-    sign = -1 if elements.is_inverse(dataset) else 1
-    if table := elements.modality_table(dataset):
-        descending = table.entries[-1] < table.entries[0]
-        return [elements.Rescale(-sign if descending else sign, 0)] * len(wanted)
-    rescales = (elements.rescale(dataset, index) for index in wanted)
-    return [elements.Rescale(sign * slope, sign * intercept) for slope, intercept in rescales]
+    if dataset.PhotometricInterpretation not in frames.GRAY:
+        return header
+    described = calibration.describe(dataset, modality, wanted.start)
+    real = decode_real if described.differs else decode
+    return with_calibration(header, described, real, modality.real_type(dtype))
 
 
 def _described(image: Image, file: parsing.File, wanted: range) -> Image:

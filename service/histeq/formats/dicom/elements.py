@@ -1,14 +1,13 @@
 """The few elements that matter besides the pixels. One that is malformed counts as absent."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from pydicom import Dataset
 
 from histeq.core.image import Resolution
 from histeq.formats.common.header import resolution
-from histeq.formats.dicom.tables import Table, gray_table
 
 MILLIMETRES_PER_INCH = 25.4
 FRAME_TIME = 0x00181063
@@ -19,6 +18,8 @@ SHORT_VALUES = (
     *("BitsAllocated", "BitsStored", "HighBit", "PixelRepresentation"),
     *("PhotometricInterpretation", "PresentationLUTShape", "ColorSpace"),
     *("RescaleSlope", "RescaleIntercept", "LUTDescriptor"),
+    *("Modality", "RescaleType", "ModalityLUTType", "Units"),
+    *("WindowCenter", "WindowWidth", "VOILUTFunction"),
     *(f"{color}PaletteColorLookupTableDescriptor" for color in ("Red", "Green", "Blue")),
     *(
         f"{kind}PixelPadding{part}"
@@ -39,15 +40,8 @@ LONG_VALUES = (
 SEQUENCES = (
     *("SharedFunctionalGroupsSequence", "PerFrameFunctionalGroupsSequence"),
     *("PixelValueTransformationSequence", "PixelMeasuresSequence"),
-    *("ModalityLUTSequence", "OpticalPathSequence"),
+    *("ModalityLUTSequence", "VOILUTSequence", "FrameVOILUTSequence", "OpticalPathSequence"),
 )
-
-
-class Rescale(NamedTuple):
-    """From a frame's stored values to those of its modality, such as Hounsfield units."""
-
-    slope: float
-    intercept: float
 
 
 def numbers(holder: Dataset, keyword: str) -> list[float]:
@@ -62,18 +56,18 @@ def number(holder: Dataset, keyword: str, default: float = 0) -> float:
     return next(iter(numbers(holder, keyword)), default)
 
 
-def _item(holder: Dataset | None, keyword: str, index: int = 0) -> Any:
+def item(holder: Dataset | None, keyword: str, index: int = 0) -> Any:
     try:
         return getattr(holder, keyword)[index]
     except Exception:
         return None
 
 
-def _of_frame(dataset: Dataset, frame: int, group: str) -> Dataset:
+def of_frame(dataset: Dataset, frame: int, group: str) -> Dataset:
     """An enhanced file has its elements in groups, for one frame or for all."""
-    own = _item(dataset, "PerFrameFunctionalGroupsSequence", frame)
-    shared = _item(dataset, "SharedFunctionalGroupsSequence")
-    return _item(own, group) or _item(shared, group) or dataset
+    own = item(dataset, "PerFrameFunctionalGroupsSequence", frame)
+    shared = item(dataset, "SharedFunctionalGroupsSequence")
+    return item(own, group) or item(shared, group) or dataset
 
 
 def frame_count(dataset: Dataset) -> int:
@@ -87,17 +81,6 @@ def is_inverse(dataset: Dataset) -> bool:
     if (shape := dataset.get("PresentationLUTShape")) in ("IDENTITY", "INVERSE"):
         return bool(shape == "INVERSE")
     return bool(dataset.PhotometricInterpretation == "MONOCHROME1")
-
-
-def modality_table(dataset: Dataset) -> Table | None:
-    """It stands in place of a rescale."""
-    signed = bool(dataset.get("PixelRepresentation"))
-    return gray_table(_item(dataset, "ModalityLUTSequence"), signed)
-
-
-def rescale(dataset: Dataset, frame: int) -> Rescale:
-    holder = _of_frame(dataset, frame, "PixelValueTransformationSequence")
-    return Rescale(number(holder, "RescaleSlope") or 1, number(holder, "RescaleIntercept"))
 
 
 def padding(dataset: Dataset, dtype: np.dtype[Any]) -> tuple[float, float] | None:
@@ -126,7 +109,7 @@ def durations(dataset: Dataset, frames: int) -> tuple[float, ...]:
 
 
 def pixel_size(dataset: Dataset, frame: int) -> Resolution | None:
-    spacing = numbers(_of_frame(dataset, frame, "PixelMeasuresSequence"), "PixelSpacing")
+    spacing = numbers(of_frame(dataset, frame, "PixelMeasuresSequence"), "PixelSpacing")
     spacing = spacing or numbers(dataset, "ImagerPixelSpacing")
     aspect = numbers(dataset, "PixelAspectRatio")
     if len(spacing) == 2 and min(spacing) > 0:  # Between rows, and then between columns.
@@ -136,7 +119,7 @@ def pixel_size(dataset: Dataset, frame: int) -> Resolution | None:
 
 def color_space(dataset: Dataset) -> tuple[bytes | None, bool]:
     """The ICC profile, and whether a space other than sRGB is named."""
-    holder = _item(dataset, "OpticalPathSequence") or dataset
+    holder = item(dataset, "OpticalPathSequence") or dataset
     profile = holder.get("ICCProfile") or dataset.get("ICCProfile")
     named = holder.get("ColorSpace") not in (None, "", "SRGB")
     return profile if isinstance(profile, bytes) else None, named

@@ -17,7 +17,7 @@ from pydicom.tag import BaseTag
 from pydicom.valuerep import EXPLICIT_VR_LENGTH_32
 
 from histeq.core.errors import RefusalError
-from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
+from histeq.formats.common.damage import CUT_SHORT, DamageError, too_much_work, unsupported
 from histeq.formats.dicom.elements import LONG_VALUES, SEQUENCES, SHORT_VALUES
 from histeq.formats.dicom.streams import InflatingStream, Stream
 
@@ -130,7 +130,7 @@ def _is_vr(letters: bytes) -> bool:
 
 def _too_much(what: str) -> RefusalError:
     detail = f"this DICOM has far more {what} than an image needs; save it again without them"
-    return RefusalError("too_much_work", detail)
+    return too_much_work(detail)
 
 
 class _Parser:

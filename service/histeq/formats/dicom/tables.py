@@ -25,7 +25,10 @@ class Table:
     bits: int
 
     def __call__(self, values: Array) -> Array:
-        looked_up: Array = self.entries.take(values.astype(np.intp) - self.first, 0, mode="clip")
+        wide = np.nan_to_num(values) if values.dtype.kind == "f" else values.astype(np.intp)
+        last = self.first + len(self.entries) - 1
+        indices = (wide.clip(self.first, last) - self.first).astype(np.intp, copy=False)
+        looked_up: Array = self.entries.take(indices, axis=0)
         return looked_up
 
 

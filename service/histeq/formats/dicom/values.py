@@ -8,12 +8,20 @@ import numpy as np
 from histeq.core.arrays import Array, Mask, blocks, rounded
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
+from histeq.core.units.rescaling import Rescale
 from histeq.formats.common.conversions import from_bits
-from histeq.formats.dicom.elements import Rescale
 
 ROUNDED = ResultWarning(
     "depth_reduced", "the DICOM's frames have scales of their own, and were rounded to one"
 )
+
+
+def as_stored(stored: Array, bits: int, padding: tuple[float, float] | None) -> Image:
+    """`stored` is overwritten: a range of padding becomes its first value."""
+    if padding:
+        stored[(stored >= min(padding)) & (stored <= max(padding))] = padding[0]
+    in_use = bits if 8 < bits < 8 * stored.itemsize else None
+    return Image(stored, bits=in_use, nodata=padding[0] if padding else None)
 
 
 def as_shown(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from histeq.core.errors import RefusalError
 from histeq.formats.common.boxes import read_boxes
-from histeq.formats.common.damage import CUT_SHORT, DamageError
+from histeq.formats.common.damage import CUT_SHORT, DamageError, too_much_work
 
 START, END = b"\xff\x4f\xff\x51", b"\xff\xd9"
 CODING_STYLE, COMPONENT_CODING_STYLE, TILE_PART, TILE_DATA = 0xFF52, 0xFF53, 0xFF90, 0xFF93
@@ -132,8 +132,7 @@ def _check_count(size: Size, what: str, count: int, limit: tuple[int, int]) -> N
 
 
 def _too_many(what: str, count: int) -> RefusalError:
-    return RefusalError(
-        "too_much_work",
+    return too_much_work(
         f"this JPEG 2000 has {count} {what}, far more than its size calls for; "
-        "save it again with the encoder's usual settings",
+        "save it again with the encoder's usual settings"
     )

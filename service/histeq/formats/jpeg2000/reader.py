@@ -12,14 +12,14 @@ from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import fill_alpha, from_bits, from_cmyk
 from histeq.formats.common.header import INCH, Header, resolution, single_frame, unsigned
 from histeq.formats.common.reader import Reader, without_frames
-from histeq.formats.jpeg2000 import codestream
+from histeq.formats.jpeg2000 import codestream, georeference
+from histeq.formats.tiff.extras import TiffExtras
 
 ICC_METHODS = (b"\2", b"\3")
 # Enumerated colour spaces. The ordinary: none, two of black and white, sRGB, gray and sYCC.
 CMYK, ORDINARY_SPACES = 12, (0, 15, 16, 17, 18)
 OPACITIES = (1, 2)  # Kinds of channel.
-# GeoJP2's box, and GMLJP2's label.
-GEOREFERENCES = (b"uuid" + bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03"), b"lbl gml.data")
+UNREADABLE = ResultWarning("georeference_dropped", "this JPEG 2000's georeference cannot be read")
 
 
 def inspect(data: bytes) -> Header:
@@ -32,8 +32,8 @@ def inspect(data: bytes) -> Header:
     def decode() -> Image:
         stored = _without_profile(data, color) if profile else data
         pixels = single_frame(imagecodecs.jpeg2k_decode(stored, planar=False))
-        is_map = bool(header) and any(mark in data for mark in GEOREFERENCES)
-        lost = ResultWarning("georeference_dropped", "a JPEG 2000's georeference is not kept")
+        is_map = bool(header) and georeference.is_map(data)
+        tags = georeference.read_georeference(data) if is_map else ()
         inks = space in (CMYK, b"CMYK")
         image = Image(
             pixels if indexed else from_bits(pixels, size.bits),
@@ -41,7 +41,8 @@ def inspect(data: bytes) -> Header:
             bits=size.bits if size.bits > 8 and size.bits % 8 and not indexed else None,
             profile=profile,
             resolution=_resolution(header.get(b"res ", b"")),
-            warnings=(lost,) * is_map,
+            extras=TiffExtras(georeference=tags) if tags else None,
+            warnings=(UNREADABLE,) if is_map and not tags else (),
         )
         if image.has_alpha and image.bits and not inks:
             fill_alpha(image.pixels, image.bits)

@@ -14,7 +14,16 @@ from histeq.core.image import Image
 from histeq.formats.common import color_spaces, conversions, pillow
 from histeq.formats.common.header import TIFF_UNITS, Header
 from histeq.formats.common.limits import Limits
-from histeq.formats.tiff import geotiff, imagej, old_jpeg, pages, samples, segments, work
+from histeq.formats.tiff import (
+    calibration,
+    geotiff,
+    imagej,
+    old_jpeg,
+    pages,
+    samples,
+    segments,
+    work,
+)
 from histeq.formats.tiff.extras import BYTE_TO_WORD, Ratio, TiffExtras
 from histeq.formats.tiff.pages import ChosenPages, Plane
 from histeq.formats.tiff.samples import Meaning
@@ -27,15 +36,17 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     next collects cycles. So their stream is closed as soon as nothing can read from it."""
     stream = io.BytesIO(data)
     try:
-        header = _header(TiffFile(stream), data, frame, limits)
+        header, meaning = _header(TiffFile(stream), data, frame, limits)
     except BaseException:
         stream.close()
         raise
     weakref.finalize(header.decode, stream.close)
-    return header
+    return calibration.calibrated(header, meaning)
 
 
-def _header(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> Header:
+def _header(
+    file: TiffFile, data: bytes, frame: int | None, limits: Limits
+) -> tuple[Header, Meaning]:
     chosen = pages.select(file, data, frame, limits)
     planes = [plane for each in chosen.frames for plane in each]
     first, masks = planes[0].page, [plane.mask for plane in planes if plane.mask]
@@ -64,12 +75,14 @@ def _header(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> H
             image.pixels[..., -1] *= BYTE_TO_WORD
             extras = replace(extras, byte_alpha=True)
         image = replace(image, valid=valid, warnings=warnings, extras=extras)
+        if chosen.stack:
+            image = replace(image, frames_per_volume=chosen.stack.frames_per_volume)
         if first.photometric == PHOTOMETRIC.SEPARATED:
             image = conversions.from_cmyk(image)
         image = color_spaces.noting(image, _has_own_primaries(first))
         return conversions.upright(image, _orientation(meaning))
 
-    return Header(
+    header = Header(
         first.imagewidth,
         first.imagelength,
         decode,
@@ -81,6 +94,7 @@ def _header(file: TiffFile, data: bytes, frame: int | None, limits: Limits) -> H
         decoder_bytes=_decoder_bytes(meaning, len(chosen.frames), distinct, masks),
         may_have_holes=meaning.is_map or bool(masks),
     )
+    return header, meaning
 
 
 def _decoder_bytes(

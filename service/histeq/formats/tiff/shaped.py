@@ -21,6 +21,10 @@ class ShapedStack(Stack):
     has_pixel_size = False
     describes_channels = False
 
+    @property
+    def letters(self) -> str:
+        return self.axes
+
     def tags(self, result: Image, samples: int) -> list[Tag]:
         if self.pages.size == 1:
             return []

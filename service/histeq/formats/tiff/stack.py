@@ -44,12 +44,25 @@ class Stack(ABC):
     def tags(self, result: Image, samples: int) -> list[Tag]:
         """For the first page of `result`, whose pages have this many samples a pixel."""
 
+    @property
+    def letters(self) -> str:
+        """What each axis of `sizes` is, where the file says so. "Z" is depth."""
+        return "".join(self.sizes)
+
+    @property
+    def frames_per_volume(self) -> int | None:
+        """The slices of one time point, where there are several of both."""
+        slices = dict(zip(self.letters, self.sizes.values(), strict=False)).get("Z", 1)
+        return slices if self.has_axes and slices > 1 else None
+
     def by_frame(self, pages: Array) -> Array:
-        """Numbers with an axis for each of `sizes`, as (frames, channels)."""
-        if not self.has_channel_pages:
-            return pages.reshape(-1, 1)
-        pages = np.moveaxis(pages, list(self.sizes).index("C"), -1)
-        return pages.reshape(-1, pages.shape[-1])
+        """Numbers with an axis for each of `sizes`, as (frames, channels).
+
+        The slices of a volume follow each other, in whatever order the file has them.
+        """
+        last = "Z" * bool(self.frames_per_volume) + "C" * self.has_channel_pages
+        pages = np.moveaxis(pages, list(map(self.letters.index, last)), range(-len(last), 0))
+        return pages.reshape(-1, pages.shape[-1] if self.has_channel_pages else 1)
 
     def places(self) -> list[tuple[int, slice]]:
         """The frame and the channels that go on each page, in the order of writing."""

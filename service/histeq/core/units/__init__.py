@@ -1,0 +1,1 @@
+"""Real units and windows: what samples measure, and which of their values matter."""

@@ -1,0 +1,12 @@
+"""The extensions of file names. That of a gzipped NIfTI has two parts."""
+
+from pathlib import PurePath
+
+DOUBLE = ".nii.gz"
+
+
+def split_extension(path: PurePath) -> tuple[str, str]:
+    """The name's stem, and its extension as it is written, without the dot."""
+    if path.name.lower().endswith(DOUBLE) and len(path.name) > len(DOUBLE):
+        return path.name[: -len(DOUBLE)], path.name[-len(DOUBLE) + 1 :]
+    return path.stem, path.suffix[1:]

@@ -1,0 +1,1 @@
+"""NIfTI, the format of MRI volumes."""
