@@ -25,6 +25,15 @@ def locked():
         yield server
 
 
+@pytest.fixture(params=[(1280, 800), (360, 740)], ids=["desktop", "phone"])
+def any_screen(request, page):
+    """Runs a test at both widths. At neither may the page need scrolling sideways."""
+    width, height = request.param
+    page.set_viewport_size({"width": width, "height": height})
+    yield
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
 @pytest.fixture
 def page(browser):
     """A page that fails its test on a console error or a request that leaves loopback."""

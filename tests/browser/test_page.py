@@ -61,7 +61,7 @@ def test_a_new_method_needs_no_edit_of_the_page(page, client, server):
     parameters = api["paths"]["/v1/equalize"]["post"]["parameters"]
     parameters[0]["schema"]["x-choices"]["gamma"] = {"label": "Power law", "help": "Bends it."}
     power = {"name": "power", "description": "The exponent.", "schema": {"type": "number"}}
-    parameters.append(power | {"x-label": "Exponent", "x-method": "gamma"})
+    parameters.append(power | {"x-label": "Exponent", "x-method": ["stretch", "gamma"]})
     page.route("**/openapi.json", lambda route: route.fulfill(json=api))
     visit(page, server.url)
     expect(page.get_by_label("Exponent")).to_be_hidden()
@@ -88,7 +88,7 @@ def test_each_starting_point_replaces_the_last(page):
 def test_frame_mask_format_and_depth(page):
     stack, mask = noise((3, 30, 40)) // 2, np.tri(30, 40, dtype=np.uint8)
     choose(page, tiff(stack), "stack.tif")
-    expect(page.get_by_label("Frame")).to_be_visible()
+    expect(page.get_by_label("Slice")).to_be_visible()
     set_options(page, frame=1, format="png", depth=16)
     choose(page, saved(mask), "mask.png", "[name=mask]")
     frame, inside = stack[1], mask > 0

@@ -2,6 +2,7 @@
 
 import { byId, element } from "./dom.js";
 import { fileField, optionField } from "./fields.js";
+import { keepingFocus } from "./focus.js";
 
 // A method's own options stand in front. Any that is not named here goes in the first fold.
 const FRONT = ["method", "strength"];
@@ -21,7 +22,7 @@ export const field = (name) => fields.get(name);
 function applies({ needs }) {
   if (!needs) return true;
   const other = field(needs[0]);
-  return other.input.value === needs[1] && applies(other);
+  return needs[1].includes(other.input.value) && applies(other);
 }
 
 const inUse = () => [...fields.values()].filter((each) => each.value !== null && applies(each));
@@ -68,11 +69,11 @@ export function arrange(moved = {}) {
     const place = byId(moved[each.name] ?? (isFront(each) && "main-fields")) ?? fold.body;
     places.set(place, [...(places.get(place) ?? []), each.root]);
   }
-  const focused = document.activeElement;
-  for (const [place, roots] of places) {
-    if (roots.some((root, index) => place.children[index] !== root)) place.append(...roots);
-  }
-  if (document.activeElement !== focused) focused.focus();
+  keepingFocus(() => {
+    for (const [place, roots] of places) {
+      if (roots.some((root, index) => place.children[index] !== root)) place.append(...roots);
+    }
+  });
   update();
 }
 

@@ -49,10 +49,12 @@ async function toClipboard(text) {
   } catch {
     // The clipboard API needs HTTPS or localhost.
     const holder = element("textarea", { style: "position: fixed; top: 0; opacity: 0" }, text);
+    const focused = document.activeElement;
     document.body.append(holder);
     holder.select();
     const copied = document.execCommand("copy");
     holder.remove();
+    focused.focus({ preventScroll: true });
     return copied;
   }
 }

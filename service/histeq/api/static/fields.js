@@ -1,16 +1,17 @@
 // One control for each kind of thing that the OpenAPI document describes.
 //
 // A field is { name, root, input, needs, value, set(value) }. Its value is null at the default.
-// `needs` is the [option, value] that it has no use without, if there is one.
+// `needs` is [option, values] if the field is of use only while that option has one of the values.
 
 import { button, element, prose } from "./dom.js";
 
 // As in "For `clahe`: the grid" and "For `formula=matlab`: the number of levels".
-const CONDITION = /^For `(?:(\w+)=)?(\w+)`[:.] /;
+const CONDITION = /^For `(?:(\w+)=)?(\w+)`(?:(?:,| and| or) `\w+`)*[:.] /;
 
 function conditionOf(description, method) {
   const [, option, value] = description.match(CONDITION) ?? [];
-  return option ? [option, value] : method && ["method", method];
+  if (option && !(option === "method" && method)) return [option, [value]];
+  return method && ["method", [method].flat()];
 }
 
 function helpOf(description) {
@@ -87,9 +88,10 @@ export function fileField(name, { description }) {
   const chooser = button("", { class: "file", "aria-describedby": `help-${name}` }, () =>
     input.click(),
   );
-  const remover = button("Remove", { class: "link", "aria-label": `Remove the ${name}` }, () =>
-    take(null),
-  );
+  const remover = button("Remove", { class: "link", "aria-label": `Remove the ${name}` }, () => {
+    chooser.focus(); // This button is about to be hidden.
+    take(null);
+  });
   const thumbnail = element("canvas", { role: "img", "aria-label": `The ${name}` });
   const { root, help } = framed(name, label, input, remover, chooser, thumbnail);
   help.append(...prose(helpOf(description)));

@@ -1,9 +1,7 @@
 // Advice that follows from what the input turned out to be. A hint is { text, cures }, and each
 // cure is a button's words with the options that it sets.
 
-import { keepsDarkPart } from "./pictures.js";
-
-export const hasBands = ({ planes }) => planes[0].name.startsWith("band");
+import { framesShown, hasBands, keepsDarkPart } from "./pictures.js";
 
 function fewBits({ job, input, working }) {
   const [{ stats }] = input.planes;
@@ -40,5 +38,13 @@ function darkPart({ job, reply, samples }) {
   };
 }
 
+function largeVolume({ reply }) {
+  if (framesShown(reply) === reply.frames) return null;
+  return {
+    text: "This volume is too large to page through here, so the picture is its first slice.",
+    cures: { "Equalize the middle slice alone": { frame: reply.frames >> 1 } },
+  };
+}
+
 export const hintsFor = (outcome) =>
-  [fewBits, manyBands, darkPart].map((find) => find(outcome)).filter(Boolean);
+  [fewBits, manyBands, darkPart, largeVolume].map((find) => find(outcome)).filter(Boolean);

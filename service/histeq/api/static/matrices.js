@@ -7,7 +7,8 @@ import { shadesOf } from "./shades.js";
 const MOST_SIDE = 24;
 const MOST_COLUMNS_SIDE_BY_SIDE = 10;
 
-export const isSmall = ({ width, height }) => Math.max(width, height) <= MOST_SIDE;
+export const isSmall = ({ width, height, frames }) =>
+  frames === 1 && Math.max(width, height) <= MOST_SIDE;
 
 const rowsOf = ({ width, height }, cell) =>
   Array.from({ length: height }, (_, y) => Array.from({ length: width }, (_, x) => cell(x, y)));

@@ -7,7 +7,10 @@ const TYPES = {
   f2: globalThis.Float16Array, f4: Float32Array, f8: Float64Array,
 };
 
-/** The first frame. `at(x, y)` gives a pixel's samples in the bands that a picture shows. */
+/**
+ * A function from a frame's index to that frame. In a frame, `at(x, y)` gives a pixel's samples in
+ * the bands that a picture shows.
+ */
 export function parseNpy(buffer) {
   const length = new DataView(buffer).getUint16(8, true);
   const header = new TextDecoder().decode(new Uint8Array(buffer, 10, length));
@@ -17,9 +20,12 @@ export function parseNpy(buffer) {
     .map(Number);
   const [height, width, channels = 1] = shape.slice(-3);
   const type = header.match(/'descr': '.(\w+)'/)[1];
-  const data = new TYPES[type](buffer, 10 + length, height * width * channels);
+  const data = new TYPES[type](buffer, 10 + length);
   const bands = channels >= 3 ? [0, 1, 2] : [0];
-  const sample = (pixel, band) => Number(data[pixel * channels + band]);
-  const at = (x, y) => bands.map((band) => sample(y * width + x, band));
-  return { width, height, bands, sample, at, fractional: type.startsWith("f") };
+  return (frame) => {
+    const start = frame * height * width * channels;
+    const sample = (pixel, band) => Number(data[start + pixel * channels + band]);
+    const at = (x, y) => bands.map((band) => sample(y * width + x, band));
+    return { width, height, channels, bands, sample, at, fractional: type.startsWith("f") };
+  };
 }

@@ -1,8 +1,16 @@
 // Fetching all that is shown for one job, so that it can go on show in one step.
 
 import { isSmall } from "./matrices.js";
-import { pictureOf, picturesOf, samplesAfter, samplesBefore } from "./pictures.js";
+import {
+  framesShown,
+  pictureOf,
+  picturesOf,
+  sampleCount,
+  samplesAfter,
+  samplesBefore,
+} from "./pictures.js";
 import { alone, equalize, measure, remembering, withOptions } from "./service.js";
+import * as slices from "./slices.js";
 import { hasLevels, workingOf } from "./working.js";
 
 const FINEST_BINS = 65536;
@@ -12,7 +20,7 @@ const MOST_SAMPLES = 40e6;
 const measured = remembering(measure);
 
 /** What the whole file is like. Of a stack that is too large to read whole, what its frame is. */
-async function inputOf(job) {
+export async function inputOf(job) {
   const whole = measured(alone(job, "nodata"));
   return job.options.frame ? whole.catch(() => measured(alone(job, "nodata", "frame"))) : whole;
 }
@@ -32,22 +40,26 @@ async function otherOf(job, name) {
   return [name, { bitmap, measurement: wanted ? await measured(other) : null }];
 }
 
-export async function outcomeOf(job) {
-  const input = await inputOf(job);
+/** `input` is what `inputOf` gave. */
+export async function outcomeOf(job, input) {
   const result = await equalize(job);
   const { reply } = result;
   const loadSamples = () => Promise.all([samplesBefore(job), samplesAfter(job, reply)]);
-  const [bitmaps, samples, ...others] = await Promise.all([
+  const [sides, samples, ...others] = await Promise.all([
     picturesOf(job, input, result),
-    isSmall(reply) ? loadSamples() : null,
+    isSmall(reply) ? loadSamples().then((both) => both.map((side) => side(0))) : null,
     ...Object.keys(job.others).map((name) => otherOf(job, name)),
   ]);
   const detailed = await inDetail(job, reply, samples?.[0]);
-  const affordable = reply.width * reply.height * reply.channels * reply.frames <= MOST_SAMPLES;
+  const slice = slices.indexFor(job.file, framesShown(reply));
+  const bitmaps = await Promise.all(sides.map((side) => side(slice)));
+  const affordable = sampleCount(reply) <= MOST_SAMPLES;
   return {
     ...result,
     job,
     input,
+    sides,
+    slice,
     bitmaps,
     samples,
     levels: Number(job.options.levels ?? input.levels),

@@ -2,12 +2,15 @@
 
 import * as controls from "./controls.js";
 import { byId } from "./dom.js";
-import { hasBands } from "./hints.js";
-import { outcomeOf } from "./outcome.js";
+import { ignoreClicksOnDisabled } from "./focus.js";
+import { followWidth } from "./layout.js";
+import { inputOf, outcomeOf } from "./outcome.js";
+import { hasBands } from "./pictures.js";
 import * as presets from "./presets.js";
 import * as result from "./result.js";
 import { openapi } from "./service.js";
 import * as source from "./source.js";
+import * as suggestions from "./suggestions.js";
 
 const PAUSE = 200; // Milliseconds without a change before a request goes out.
 
@@ -19,16 +22,18 @@ function arrangeFor(input) {
   controls.arrange({
     levels: source.isMatrix() ? "matrix-fields" : null,
     bands: input && hasBands(input) ? "main-fields" : null,
-    frame: input?.frames > 1 ? "main-fields" : null,
   });
 }
 
 async function run(job) {
   try {
-    const outcome = await outcomeOf(job);
+    const input = await inputOf(job);
     if (job.signal.aborted) return;
-    arrangeFor(outcome.input);
-    result.show(outcome);
+    suggestions.applyTo(job.file, input);
+    arrangeFor(input);
+    presets.update();
+    const outcome = await outcomeOf({ ...job, options: controls.options() }, input);
+    if (!job.signal.aborted) result.show(outcome);
   } catch (error) {
     if (!job.signal.aborted) result.fail(error);
   }
@@ -54,6 +59,7 @@ function reset(options = {}) {
   controls.forgetFile();
   controls.setRecipe({});
   controls.set(options);
+  suggestions.reset();
 }
 
 function sourceChanged({ replaces, options }) {
@@ -64,6 +70,7 @@ function sourceChanged({ replaces, options }) {
 }
 
 function presetChosen(name) {
+  suggestions.chosen();
   if (!source.current()) {
     source.switchTo(name === "Textbook" ? "matrix" : "image");
     arrangeFor(null);
@@ -73,12 +80,15 @@ function presetChosen(name) {
 
 function start(api) {
   const { example } = api.paths["/v1/equalize"].post.requestBody.content["application/json"];
+  followWidth();
+  ignoreClicksOnDisabled();
   controls.build(api);
   presets.build(presetChosen);
   result.listen((options) => {
     controls.set(options);
     changed();
   });
+  byId("options").addEventListener("input", ({ target }) => suggestions.chosen(target.name ?? ""));
   for (const id of ["options", "matrix-fields", "key"]) byId(id).addEventListener("input", changed);
   byId("reset").addEventListener("click", () => {
     reset();

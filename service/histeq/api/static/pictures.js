@@ -1,6 +1,8 @@
 // Before and After as pictures on comparable scales, and as numbers.
+//
+// A side is a function from a frame's index to a promise of its bitmap.
 
-import { share } from "./numbers.js";
+import { bulk, shaded } from "./shading.js";
 import { alone, picture, remembering, samples, withOptions } from "./service.js";
 
 const SHOWN_BY_BROWSERS = ["image/png", "image/jpeg", "image/webp", "image/bmp"];
@@ -8,9 +10,18 @@ const SHOWN_BY_BROWSERS = ["image/png", "image/jpeg", "image/webp", "image/bmp"]
 // in, except at strength 0. So this strength, which changes no pixel, gives the very picture that
 // a small strength starts from.
 const TRACE = 1e-9;
+// All frames are fetched up to this many samples. Of a larger volume, only the first is shown.
+const MOST_VOLUME_SAMPLES = 200e6;
 
 const rememberedPicture = remembering(picture);
+const rememberedVolume = remembering(samples);
 const rememberedSamples = remembering(samples);
+
+export const hasBands = ({ planes }) => planes[0].name.startsWith("band");
+export const sampleCount = (reply) => reply.width * reply.height * reply.channels * reply.frames;
+
+/** How many of the result's frames can be shown. */
+export const framesShown = (reply) => (sampleCount(reply) > MOST_VOLUME_SAMPLES ? 1 : reply.frames);
 
 /** The input's own numbers. */
 export function samplesBefore(job) {
@@ -22,12 +33,14 @@ export function samplesBefore(job) {
 export const samplesAfter = (job, reply) =>
   samples(withOptions(job, { depth: reply.options.depth }));
 
-/** Any file as the service reads it, in 8 bits. */
-export function pictureOf(job, strength = TRACE) {
+/** The job that gives a file as the service reads it, in 8 bits. */
+function unequalized(job, strength = TRACE) {
   const color = job.options.color === "linked" ? "linked" : null;
   const input = alone(job, "bands", "frame", "levels", "nodata");
-  return rememberedPicture(withOptions(input, { color, strength, depth: 8 }));
+  return withOptions(input, { color, strength, depth: 8 });
 }
+
+export const pictureOf = (job) => rememberedPicture(unequalized(job));
 
 /** Whether a deep result holds some of the input, at the little brightness that it has there. */
 export function keepsDarkPart({ options, others }, reply) {
@@ -36,32 +49,52 @@ export function keepsDarkPart({ options, others }, reply) {
   return deep && Boolean(options.strength || selects);
 }
 
-/** [before, after] as bitmaps. `input` is what /v1/histogram says of the file. */
-export function picturesOf(job, input, { reply, file }) {
+/** The sides [before, after]. `input` is what /v1/histogram says of the file. */
+export async function picturesOf(job, input, { reply, file }) {
   const levels = [Number(job.options.levels ?? input.levels), reply.levels];
   if (job.options.range === "own" && (job.options.levels || levels.some((count) => count > 256))) {
     return inOwnUnits(job, reply, levels);
   }
-  return Promise.all([before(job, input, reply), after(job, reply, file)]);
+  if (framesShown(reply) > 1) return ofVolume(job, reply);
+  const bitmaps = await Promise.all([before(job, input, reply), after(job, reply, file)]);
+  return bitmaps.map((bitmap) => async () => bitmap);
+}
+
+function jobBefore(job, reply) {
+  const plainConversion = Number(job.options.strength) === 0 && reply.options.depth;
+  return unequalized(job, plainConversion ? 0 : TRACE);
+}
+
+function jobAfter(job, reply) {
+  if (job.options.range === "own") return job;
+  const least = reply.options.depth ? 0 : TRACE;
+  return withOptions(job, { depth: 8, strength: Math.max(job.options.strength ?? 1, least) });
 }
 
 async function before(job, input, reply) {
-  const { bands, frame, levels, strength } = job.options;
+  const { bands, frame, levels } = job.options;
   if (input.levels === 256 && !bands && !frame && !levels) {
     const bitmap = await createImageBitmap(job.file).catch(() => null); // Few formats are known.
     if (bitmap?.width === reply.width && bitmap.height === reply.height) return bitmap;
   }
-  const plainConversion = Number(strength) === 0 && reply.options.depth;
-  return pictureOf(job, plainConversion ? 0 : TRACE);
+  return rememberedPicture(jobBefore(job, reply));
 }
 
 function after(job, reply, file) {
   const dark = (job.options.levels && !reply.options.depth) || keepsDarkPart(job, reply);
   if (SHOWN_BY_BROWSERS.includes(file.type) && !dark) return createImageBitmap(file);
-  if (job.options.range === "own") return picture(job);
-  const least = reply.options.depth ? 0 : TRACE;
-  const strength = Math.max(job.options.strength ?? 1, least);
-  return picture(withOptions(job, { depth: 8, strength }));
+  return picture(jobAfter(job, reply));
+}
+
+/** Both volumes are fetched whole, so that a slice is the download's, and comes without a wait. */
+async function ofVolume(job, reply) {
+  const volumes = [rememberedVolume(jobBefore(job, reply)), samples(jobAfter(job, reply))];
+  const side = (volume) => (index) => {
+    const frame = volume(index);
+    const hasAlpha = frame.channels === frame.bands.length + 1 && !hasBands(reply);
+    return shaded(frame, [0, 255], { hasAlpha });
+  };
+  return (await Promise.all(volumes)).map(side);
 }
 
 /** Both sides get the same black and white, unless the result has a reference's units. */
@@ -71,37 +104,10 @@ async function inOwnUnits(job, reply, levels) {
   const nodata = Number(reply.options.nodata);
   const isData = (value) =>
     Number.isFinite(value) && !(Math.abs(value - nodata) <= 1e-7 * Math.abs(nodata));
-  return Promise.all(
-    sides.map((side, index) => {
-      const from = job.others.reference ? index : 0;
-      const whole = levels[from] < 65536;
-      return shaded(side, whole ? [0, levels[from] - 1] : bulk(sides[from], isData), isData);
-    }),
-  );
-}
-
-/** The range of the samples without the outermost thousandths, judged from a part of them. */
-function bulk({ width, height, bands, sample }, isData) {
-  const values = [];
-  const stride = Math.max((width * height) / 100_003, 1);
-  for (let pixel = 0; pixel < width * height; pixel += stride) {
-    values.push(...bands.map((band) => sample(Math.floor(pixel), band)).filter(isData));
-  }
-  const sorted = Float64Array.from(values).sort();
-  const cut = Math.floor(sorted.length / 1000);
-  return [sorted[cut], sorted.at(-1 - cut)];
-}
-
-/** A pixel that has no data in any band is transparent. */
-function shaded({ width, height, bands, sample }, range, isData) {
-  const image = new ImageData(width, height);
-  for (let pixel = 0; pixel < width * height; pixel++) {
-    for (let channel = 0; channel < 3; channel++) {
-      const value = sample(pixel, bands[channel] ?? 0);
-      if (!isData(value)) continue;
-      image.data[4 * pixel + channel] = 255 * share(value, range);
-      image.data[4 * pixel + 3] = 255;
-    }
-  }
-  return createImageBitmap(image);
+  return sides.map((side, index) => {
+    const from = job.others.reference ? index : 0;
+    const whole = levels[from] < 65536;
+    const range = whole ? [0, levels[from] - 1] : bulk(sides[from], reply.frames, isData);
+    return (frame) => shaded(side(frame), range, { isData });
+  });
 }

@@ -3,7 +3,7 @@
 import * as controls from "./controls.js";
 import { button, byId } from "./dom.js";
 
-const PRESETS = {
+export const PRESETS = {
   Textbook: { formula: "cdf" },
   Photograph: { formula: "imagej", color: "proportional" },
   "X-ray": { method: "clahe" },

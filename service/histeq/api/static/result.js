@@ -2,12 +2,14 @@
 
 import * as controls from "./controls.js";
 import { curlCommand } from "./curl.js";
-import { button, byId, copies, element, offer } from "./dom.js";
+import { byId, copies, offer } from "./dom.js";
+import { keepingFocus, setDisabled } from "./focus.js";
 import * as formula from "./formula.js";
 import { hintsFor } from "./hints.js";
 import * as matrices from "./matrices.js";
 import * as measures from "./measures.js";
-import { written } from "./numbers.js";
+import * as messages from "./messages.js";
+import { framesShown } from "./pictures.js";
 import { Refusal, figure } from "./service.js";
 import * as stage from "./stage.js";
 import * as working from "./working.js";
@@ -35,7 +37,7 @@ function showOnly(...ids) {
 /** While a newer result is on its way, the old one can be looked at, but not taken away. */
 function setBusy(busy) {
   byId("result").setAttribute("aria-busy", busy);
-  for (const id of ACTIONS) byId(id).disabled = busy;
+  for (const id of ACTIONS) setDisabled(byId(id), busy);
   offer(byId("download"), busy ? null : shown?.file);
 }
 
@@ -46,9 +48,11 @@ function showError(text) {
 /** Take the result away. Without a `message` in its place, ask for a file. */
 export function clear(message) {
   shown = null;
-  for (const id of ["status", "warnings", "hints"]) byId(id).replaceChildren();
   byId("vacant").textContent = message ?? "";
-  showOnly(message ? "vacant" : "drop-zone");
+  keepingFocus(() => {
+    messages.show({});
+    showOnly(message ? "vacant" : "drop-zone");
+  });
   showError("");
   setBusy(false);
 }
@@ -75,50 +79,15 @@ export function fail(error) {
   }
 }
 
-const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-
-function summary({ job, input, reply, samples, levels }) {
-  const stats = input.planes.map((plane) => plane.stats).filter(({ count }) => count);
-  const [low, high] = [
-    Math.min(...stats.map(({ min }) => min)),
-    Math.max(...stats.map(({ max }) => max)),
-  ];
-  const quantity = input.planes[0].name === "luminance" ? "luminance" : "values";
-  const facts = [
-    samples
-      ? `${counted(reply.height, "row")} × ${counted(reply.width, "column")}`
-      : `${reply.width} × ${reply.height}`,
-    input.planes.length > 1 && `${input.planes.length} bands`,
-    input.frames > 1 && `${input.frames} frames, showing frame ${job.options.frame ?? 0}`,
-    levels < 65536
-      ? `${levels} levels`
-      : stats.length && `${quantity} ${written(low)} to ${written(high)}`,
-  ];
-  return `${job.file.typed ? "Matrix" : job.file.name}: ${facts.filter(Boolean).join(", ")}`;
-}
-
-function showMessages(outcome) {
-  const dismiss = ({ target }) => target.parentElement.remove();
-  const note = ({ detail }) =>
-    element(
-      "li",
-      {},
-      `Note: ${detail}.`,
-      button("×", { class: "link", "aria-label": "Dismiss" }, dismiss),
-    );
-  const cure = ([words, options]) => [
-    " ",
-    button(words, { class: "link" }, () => setOptions(options)),
-  ];
-  const hint = ({ text, cures }) => element("li", {}, text, ...Object.entries(cures).map(cure));
-  byId("warnings").replaceChildren(...outcome.reply.warnings.map(note));
-  byId("hints").replaceChildren(...hintsFor(outcome).map(hint));
-  byId("status").textContent = summary(outcome);
-  showError("");
-}
-
 export function show(outcome) {
-  const { job, reply, file, bitmaps, samples, loadSamples, others } = (shown = outcome);
+  shown = outcome;
+  keepingFocus(() => showImage(outcome));
+  showError("");
+  setBusy(false);
+}
+
+function showImage(outcome) {
+  const { job, reply, file, bitmaps, samples, others } = outcome;
   showOnly(
     samples ? "matrices" : "viewer",
     outcome.working && "working",
@@ -126,9 +95,11 @@ export function show(outcome) {
     "command",
     "measures",
   );
-  showMessages(outcome);
+  const status = messages.summary(outcome);
+  messages.show({ status, warnings: reply.warnings, hints: hintsFor(outcome) }, setOptions);
+  const frames = framesShown(reply);
   if (samples) matrices.show(samples, bitmaps);
-  else stage.show({ file: job.file, bitmaps, region: reply.options.region, loadSamples });
+  else stage.show({ ...outcome, file: job.file, frames, region: reply.options.region });
   if (outcome.working) {
     const choice = controls.field(reply.options.formula ? "formula" : "method").choice();
     formula.show(choice, outcome.detailed, samples?.[0].fractional ? null : outcome.levels);
@@ -141,7 +112,6 @@ export function show(outcome) {
   byId("copy-result").hidden = !samples || reply.channels > 1;
   byId("download").textContent = `Download ${file.name.split(".").at(-1).toUpperCase()}`;
   byId("curl").textContent = curlCommand(job, outcome.route, file.name);
-  setBusy(false);
 }
 
 async function showFigure() {

@@ -80,7 +80,7 @@ export async function picture(job) {
   return createImageBitmap(await reply.blob());
 }
 
-/** The result as numbers. */
+/** The result as numbers: a function from a frame's index to that frame. */
 export async function samples(job) {
   const reply = await post("v1/equalize/image", withOptions(job, { format: "npy" }));
   return parseNpy(await reply.arrayBuffer());

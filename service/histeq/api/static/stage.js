@@ -1,8 +1,10 @@
 // The two pictures: what they show, and the buttons that change the view.
 
 import { byId } from "./dom.js";
+import { setDisabled } from "./focus.js";
 import { listenForGestures } from "./gestures.js";
 import { NUMBERS_FROM, drawPane } from "./pane.js";
+import * as slices from "./slices.js";
 import { Viewport } from "./viewport.js";
 
 const stage = byId("stage");
@@ -14,27 +16,39 @@ let shown = null;
 let drawing = 0;
 
 /**
- * `region` is "x,y,width,height" or missing. `loadSamples` gives both sides' numbers, and is
- * called only when somebody looks closely. The view stays for as long as the file does.
+ * `bitmaps` are the `sides` at `slice`, one of so many `frames`. `region` is "x,y,width,height" or
+ * missing. `loadSamples` gives both sides' numbers, and is called only when somebody looks closely.
+ * The view stays for as long as the file does.
  */
-export function show({ file, bitmaps, region, loadSamples }) {
+export function show({ file, sides, frames, slice, bitmaps, region, loadSamples }) {
   const size = [bitmaps[0].width, bitmaps[0].height];
   if (file !== view.file || String(size) !== String(view.size)) {
     view = Object.assign(new Viewport(size, room), { file });
   }
-  const sides = bitmaps.map((bitmap) => ({ bitmap }));
-  shown = { sides, region: region?.split(",").map(Number), loadSamples };
+  shown = { sides, slice, bitmaps, region: region?.split(",").map(Number), loadSamples };
   stage.style.setProperty("--ratio", size[0] / size[1]);
+  slices.show(file, frames, (index) => showSlice(shown, index));
   draw();
+}
+
+async function showSlice(target, slice) {
+  target.wanted = slice;
+  const bitmaps = await Promise.all(target.sides.map((side) => side(slice)));
+  if (target.wanted !== slice) return;
+  Object.assign(target, { slice, bitmaps });
+  drawSoon();
 }
 
 function draw() {
   if (!shown || room().includes(0)) return;
-  canvases.forEach((canvas, side) => drawPane(canvas, view, shown.sides[side], shown.region));
+  canvases.forEach((canvas, side) => {
+    const samples = shown.samples?.[side](shown.slice);
+    drawPane(canvas, view, { bitmap: shown.bitmaps[side], samples }, shown.region);
+  });
   stage.classList.toggle("zoomed", view.zoomed);
   byId("zoom-fit").textContent = view.zoomed ? `${Math.round(100 * view.scale)}%` : "Fit";
-  byId("zoom-out").disabled = !view.zoomed;
-  byId("zoom-in").disabled = view.closest;
+  setDisabled(byId("zoom-out"), !view.zoomed);
+  setDisabled(byId("zoom-in"), view.closest);
   if (view.scale >= NUMBERS_FROM) addNumbers(shown);
 }
 
@@ -47,8 +61,7 @@ async function addNumbers(target) {
   const load = target.loadSamples;
   if (!load) return;
   target.loadSamples = null;
-  const both = await load().catch(() => []); // The pictures are of use without them.
-  both.forEach((samples, side) => (target.sides[side].samples = samples));
+  target.samples = await load().catch(() => null); // The pictures are of use without them.
   drawSoon();
 }
 
@@ -78,6 +91,7 @@ export function listen(onRegion) {
   };
   for (const [id, onClick] of Object.entries(clicks)) byId(id).addEventListener("click", onClick);
   byId("split").addEventListener("input", ({ target }) => moveDivider(target.value));
+  slices.listen();
   new ResizeObserver(drawSoon).observe(canvases[0]);
   listenForGestures(stage, {
     view: () => view,
