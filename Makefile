@@ -11,7 +11,7 @@ OF_THE_LOOPS := $(addprefix tests/,core formats jobs figure)
 # All but the tests that drive other programs or put a server under load.
 QUICK := $(addprefix --ignore=tests/,browser deploy api/test_clients.py api/test_load.py)
 
-.PHONY: run test test-all test-numpy test-sanitized test-lowest lint soak bench container-check openapi lock
+.PHONY: run test test-all test-numpy test-sanitized test-lowest lint soak bench container-check openapi keywords lock
 
 run: .venv/.runtime  ## Serve on 127.0.0.1:8000. Flags go in ARGS="--port 9000".
 	$(BIN)/histeq serve $(ARGS)
@@ -66,6 +66,9 @@ container-check: .venv/.dev  ## Needs root, buildah and debootstrap, but no Dock
 
 openapi: .venv/.runtime
 	$(BIN)/python -m histeq.api.app > openapi/openapi.json
+
+keywords: .venv/.dev  ## Write the library's typed keywords anew, from the options' declaration.
+	$(BIN)/python -m histeq.library.signatures | $(BIN)/ruff format - > service/histeq/library/keywords.py
 
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 lock: .venv/.uv  ## Pin the dependencies anew. ARGS=--upgrade moves to the latest.

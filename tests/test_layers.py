@@ -9,6 +9,7 @@ from tests.support import ROOT
 PACKAGE = ROOT / "service/histeq"
 MAY_IMPORT = {
     "core": set(),
+    "library": {"core"},
     "formats": {"core"},
     "figure": {"core"},
     "jobs": {"core", "formats", "figure"},

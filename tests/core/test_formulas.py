@@ -8,11 +8,12 @@ import pytest
 from PIL import Image, ImageOps
 
 from histeq import equalize
-from histeq.core import library, loops
+from histeq.core import loops
 from histeq.core.domain import Levels
 from histeq.core.histogram.exact import Histogram
 from histeq.core.methods.formulas import FORMULAS, opencv
 from histeq.core.scale import full_scale
+from histeq.library import functions
 from tests.support import half_up, noise, plain_luminance, plain_table
 
 EXACT = ["cdf_min", "cdf", "cdf_floor"]
@@ -149,7 +150,7 @@ def test_bad_input_is_a_value_error(image, options, message):
 
 
 def test_the_docstring_example():
-    assert doctest.testmod(library) == (0, 1)
+    assert doctest.testmod(functions) == (0, 2)
 
 
 def test_the_library_loads_numpy_alone():

@@ -10,8 +10,8 @@ import pytest
 from histeq.api.openapi import EXAMPLE
 from histeq.core import pipeline
 from histeq.core.image import Layout
-from histeq.core.library import image_of
 from histeq.core.options.options import Options
+from histeq.core.pixels.from_array import image_of
 from histeq.figure.canvas import Canvas, text_width
 from histeq.figure.layout import AFTER, BEFORE, HEIGHT, WIDTH, draw_figure
 from histeq.figure.legend import NEUTRAL, RGB_COLORS, colors_of

@@ -15,10 +15,10 @@ from histeq.api.dispatch import Dispatch
 from histeq.api.observing import trace_of
 from histeq.api.processes.messages import Order
 from histeq.api.transfer import Delivery, receive_body
+from histeq.core.options.options import MEASURING
 from histeq.formats.nifti.writer import GZIP_WRITER
 from histeq.formats.registry import WRITERS
 from histeq.jobs import tasks
-from histeq.jobs.options import MEASURING
 
 router = APIRouter()
 FILE_TYPES = [

@@ -41,6 +41,15 @@ class Bins(Model):
     """The number of selected pixels in each bin."""
 
 
+class Extremes(Model):
+    min: float
+    max: float
+
+
+class PooledSamples(Bins):
+    stats: Extremes
+
+
 class Histogram(Bins):
     """Counts in bins, with their shares, their running sums and the samples' statistics."""
 
@@ -108,7 +117,7 @@ class Equalized(Described):
 
 class Measured(Described):
     planes: list[MeasuredPlane]
-    samples: Bins | None = None
+    samples: PooledSamples | None = None
     """Where the plane is a luminance: red, green and blue together. A `basis` uses it."""
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from histeq.cli.subcommands import Subcommand
 from histeq.cli.wording import flag_for, for_command_line
 from histeq.core.options.declaration import Option, as_sent
-from histeq.jobs.options import MEASURING, JobOptions
+from histeq.core.options.options import MEASURING
+from histeq.jobs.options import JobOptions
 
 STANDARD = "-"
 """In place of a path: standard input or output."""

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from histeq.core.errors import quoted
-from histeq.core.image import MOST_BANDS, Extras, Image
-from histeq.core.library import image_of
+from histeq.core.errors import RefusalError, quoted
+from histeq.core.image import Extras, Image
+from histeq.core.pixels.axes import DEFAULT_AXES, Axes
+from histeq.core.pixels.from_array import axes_of, axes_warnings, image_of
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.header import Header, pages_dropped
 from histeq.formats.common.limits import Limits, frame_range
@@ -29,26 +30,16 @@ _REAL = re.compile(r"[<>|=]?(?:b1|[iu][1248]|f[248])")
 
 @dataclass(frozen=True)
 class NpyExtras(Extras):
-    axes: int
-    """How many the array had. The result has no fewer, unless one frame was chosen."""
+    axes: Axes
+    """The input's, which the result has too."""
     dtype: np.dtype[Any]
     """int64 is read as plain numbers, in the smallest type that fits. `range=own` gives it back."""
 
 
-def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
+def inspect(data: bytes, frame: int | None, limits: Limits, axes: Axes | None = None) -> Header:
     dtype, shape, fortran, start = _header(data)
-    if len(shape) not in (2, 3, 4) or 0 in shape:
-        raise unsupported(
-            f"the array has the shape {shape}; it needs (height, width), (height, width, channels) "
-            "or (frames, height, width, channels), and some pixels"
-        )
-    full = (1, *shape, 1) if len(shape) == 2 else (1, *shape)[-4:]
-    total, height, width, channels = full
-    if channels > MOST_BANDS:
-        raise unsupported(
-            f"the shape {shape} has {channels} bands, and at most {MOST_BANDS} are read; "
-            "bands come last, and a stack of gray frames is array[..., None]"
-        )
+    found = _axes(shape, axes)
+    total, height, width, channels = found.frames_shape(shape)
     wanted = frame_range(frame, total)
     limits.listed(wanted)
     limits.check_size(width, height, len(wanted))
@@ -57,18 +48,40 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         raise DamageError(CUT_SHORT)
 
     def decode() -> Image:
-        stored = np.ndarray(full, dtype, data, start, order="F" if fortran else "C")
+        stored = np.ndarray(shape, dtype, data, start, order="F" if fortran else "C")
+        frames = found.to_frames(stored)[wanted.start : wanted.stop]
         # A copy, since the file's bytes can be neither written to nor counted on to be aligned.
-        chosen = np.array(stored[wanted.start : wanted.stop], dtype.newbyteorder("="), order="C")
-        image = image_of(chosen, "the array")
+        chosen = np.array(frames, dtype.newbyteorder("="), order="C")
+        further = (pages_dropped("further arrays"),) if data.startswith(MAGIC, end) else ()
         return replace(
-            image,
-            extras=NpyExtras(len(shape) if frame is None else min(len(shape), 3), chosen.dtype),
-            warnings=(pages_dropped("further arrays"),) if data.startswith(MAGIC, end) else (),
+            image_of(chosen, "the array", DEFAULT_AXES[4]),
+            frames_per_volume=found.frames_per_volume(shape) if frame is None else None,
+            extras=NpyExtras(found if axes or frame is None else found.without("D"), chosen.dtype),
+            warnings=further + (() if axes else axes_warnings(shape)),
         )
 
     sample = np.dtype(np.uint8) if dtype.kind == "b" else dtype.newbyteorder("=")
-    return Header(width, height, decode, "npy", len(wanted), channels=channels, dtype=sample)
+    # Two axes of frames that do not lie side by side are joined in a copy.
+    joined = total * channels * dtype.itemsize if "T" in found.letters else 0
+    return Header(
+        width,
+        height,
+        decode,
+        "npy",
+        len(wanted),
+        channels=channels,
+        dtype=sample,
+        decoder_bytes=joined,
+    )
+
+
+def _axes(shape: tuple[int, ...], given: Axes | None) -> Axes:
+    try:
+        return axes_of(shape, given, "the array")
+    except RefusalError as error:
+        if error.code == "invalid_matrix":
+            raise unsupported(error.detail) from None
+        raise
 
 
 def _header(data: bytes) -> tuple[np.dtype[Any], tuple[int, ...], bool, int]:
@@ -99,18 +112,19 @@ def _field(header: str, name: str) -> str:
 
 
 def encode(image: Image, quality: int) -> bytes:
-    """In the shapes that are read, so a stack of gray frames keeps its axis of one channel."""
+    """With the input's axes, or else with those that are read by default."""
+    extras = image.extras if isinstance(image.extras, NpyExtras) else None
     needed = 4 if len(image.pixels) > 1 else 3 if image.channels > 1 else 2
-    axes = max(needed, image.extras.axes if isinstance(image.extras, NpyExtras) else 0)
-    array = {4: image.pixels, 3: image.pixels[0], 2: image.pixels[0, ..., 0]}[axes]
-    if isinstance(image.extras, NpyExtras) and image.own_units and image.untyped:
-        array = array.astype(image.extras.dtype)
+    axes = extras.axes if extras else DEFAULT_AXES[needed]
+    array = axes.from_frames(image.pixels, image.frames_per_volume)
+    if extras and image.own_units and image.untyped:
+        array = array.astype(extras.dtype)
     array, header = np.ascontiguousarray(array), io.BytesIO()
     np.lib.format.write_array_header_1_0(header, np.lib.format.header_data_from_array_1_0(array))
     return b"".join((header.getvalue(), array.data))
 
 
-READER = Reader("npy", "NPY", MAGIC, inspect)
+READER = Reader("npy", "NPY", MAGIC, inspect, inspect_with_axes=inspect)
 WRITER = Writer(
     "npy",
     "application/x-npy",

@@ -7,6 +7,7 @@ from dataclasses import replace
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
 from histeq.core.image import MOST_BANDS, Image
+from histeq.core.pixels.axes import Axes
 from histeq.formats.common.damage import DamageError, blaming_the_file, unsupported
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
@@ -43,7 +44,12 @@ def reader_for(data: bytes) -> Reader | None:
 
 
 def inspect(
-    content: bytes | Array, frame: int | None, limits: Limits, *, real_units: bool = False
+    content: bytes | Array,
+    frame: int | None,
+    limits: Limits,
+    *,
+    real_units: bool = False,
+    axes: Axes | None = None,
 ) -> Header:
     """A file or a parsed matrix that is within the limits, ready to be decoded."""
     if not isinstance(content, bytes):
@@ -53,7 +59,10 @@ def inspect(
     elif reader := reader_for(content):
         limits.check_format(reader.name, reader.title)
         with blaming_the_file(reader.title):
-            header = reader.inspect(content, frame, limits)
+            if axes and reader.inspect_with_axes:
+                header = reader.inspect_with_axes(content, frame, limits, axes)
+            else:
+                header = reader.inspect(content, frame, limits)
             if min(header.width, header.height) < 1:
                 raise DamageError("its header gives it no pixels")
         if real_units and header.in_real_units:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from histeq.core.errors import ResultWarning, concerning
+from histeq.core.errors import RefusalError, ResultWarning, concerning
 from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import Image
+from histeq.core.pixels.axes import Axes
 from histeq.formats import reading
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits
@@ -13,9 +14,6 @@ from histeq.formats.nifti.extras import NiftiExtras
 from histeq.formats.registry import WRITERS
 from histeq.jobs.inputs import Inputs
 from histeq.jobs.options import JobOptions
-
-# The warnings of a second image that bear on the result. What it would lose does not.
-ABOUT_READING = ("lines_skipped", "suspect_data", "band_taken_as_alpha")
 
 
 @dataclass(frozen=True)
@@ -44,14 +42,18 @@ class Images(NamedTuple):
 
 def inspect(inputs: Inputs, limits: Limits) -> Job:
     """Read every file's header, and check it against the limits."""
-    headers, histograms, size = {}, {}, 0
+    headers, histograms, size, axes = {}, {}, 0, inputs.options.axes
+    if axes:
+        _check_axes(axes, inputs)
     for role, content in inputs.contents.items():
         if isinstance(content, SavedHistograms):
             histograms[role] = content
             continue
         frame = inputs.options.frame if role == "image" else None
         with concerning(_subject(role)):
-            headers[role] = reading.inspect(content, frame, limits)
+            headers[role] = reading.inspect(
+                content, frame, limits, axes=axes.for_role(role) if axes else None
+            )
         size += len(content) if isinstance(content, bytes) else content.nbytes
     return Job(headers, histograms, inputs.options, limits, size, headers["image"].pixels / 1e6)
 
@@ -63,12 +65,7 @@ def decode(job: Job) -> Images:
             decoded[role] = job.headers.pop(role).decode()
     if job.options.frame is not None and "mask" in decoded:
         decoded["mask"] = _frame_of(decoded["mask"], job.options.frame)
-    doubts = [
-        each._replace(detail=f"{role}: {each.detail}")
-        for role, other in decoded.items()
-        for each in other.warnings
-        if role != "image" and each.code in ABOUT_READING
-    ]
+    doubts = []
     if "mask" in decoded:
         doubts += _misplaced(decoded["mask"], decoded["image"])
         if mask_is_picture and decoded["image"].bottom_up:
@@ -76,6 +73,15 @@ def decode(job: Job) -> Images:
     image = replace(decoded["image"], warnings=(*decoded["image"].warnings, *doubts))
     others = job.histograms | decoded
     return Images(image, decoded.get("mask"), others.get("reference"), others.get("basis"))
+
+
+def _check_axes(axes: Axes, inputs: Inputs) -> None:
+    axes.refuse_batch()
+    files = (content for content in inputs.contents.values() if isinstance(content, bytes))
+    readers = filter(None, map(reading.reader_for, files))
+    if not any(reader.inspect_with_axes for reader in readers):
+        detail = "axes is for an NPY file; other formats say what their axes are, so leave it out"
+        raise RefusalError("unused_option", detail)
 
 
 def _subject(role: str) -> str | None:

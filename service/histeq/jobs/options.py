@@ -7,9 +7,6 @@ from histeq.core.options.declaration import option
 from histeq.core.options.options import Options
 from histeq.formats.registry import FORMAT_OF_EXTENSION, WRITERS
 
-MEASURING = ("color", "bands", "levels", "region", "nodata", "frame", "bins")
-"""The options that matter where nothing is changed."""
-
 _FORMATS = parsers.choice(
     {name: name.upper() for name in WRITERS}
     | {"webp": "WebP", "nifti": "NIfTI", "matrix": "JSON matrix"},
@@ -33,10 +30,4 @@ class JobOptions(Options):
     )
     quality: int = option(
         90, parsers.whole(1, 100), "Quality", "For JPEG and WebP. A lossless WebP stays lossless."
-    )
-    bins: int = option(
-        256,
-        parsers.whole(1, 65536),
-        "Bins",
-        "The most bins in a reported histogram. It never changes the result.",
     )

@@ -1,16 +1,14 @@
-"""The JSON reports, built straight from the arrays. `api/schemas.py` describes them."""
+"""The JSON replies as bytes."""
 
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Mapping
 from typing import Any
 
 import orjson
 import pybase64
 
+from histeq.core import replies
 from histeq.core.errors import ResultWarning
-from histeq.core.histogram.summary import Summary
-from histeq.core.measuring import Measurement
-from histeq.core.reporting import PlaneReport, Result
+from histeq.core.reporting import Result
 from histeq.formats.matrix.json_rows import MatrixWriter
 from histeq.jobs.encoding import Encoded
 from histeq.jobs.output import Output
@@ -19,10 +17,11 @@ JSON = "application/json"
 
 
 def describe(result: Result) -> dict[str, Any]:
-    """All of a result's report but its pixels and warnings."""
-    return _size(result.image.pixels.shape, result.levels) | {
+    """All of a result's report but the pixels and the warnings."""
+    return {
+        **replies.describe(result.image, result.levels),
         "options": result.options.applied(),
-        "planes": [_before_and_after(plane) for plane in result.planes],
+        "planes": [replies.before_and_after(plane) for plane in result.planes],
     }
 
 
@@ -37,53 +36,10 @@ def with_image(report: dict[str, Any], encoded: Encoded) -> Output:
     return Output(parts, JSON, "json", encoded.warnings)
 
 
-def measured(measurement: Measurement, warnings: tuple[ResultWarning, ...]) -> Output:
-    """Callers keep this report, to send as a basis, so every later version must read it."""
-    report = _size(measurement.image.pixels.shape, measurement.levels)
-    report["planes"] = [
-        {"name": plane.name, **_histogram(plane.summary), "thresholds": plane.thresholds}
-        for plane in measurement.planes
-    ]
-    if measurement.samples:
-        report["samples"] = _bins(measurement.samples)
+def as_json(report: Mapping[str, Any], warnings: tuple[ResultWarning, ...]) -> Output:
     return Output([_dumps(report, warnings)], JSON, "json", warnings)
 
 
-def _size(shape: tuple[int, ...], levels: int) -> dict[str, Any]:
-    frames, height, width, channels = shape
-    return {
-        "width": width,
-        "height": height,
-        "channels": channels,
-        "frames": frames,
-        "levels": levels,
-    }
-
-
-def _before_and_after(plane: PlaneReport) -> dict[str, Any]:
-    return {
-        "name": plane.name,
-        "before": _histogram(plane.before),
-        "after": _histogram(plane.after),
-        "lut": plane.lut,
-    }
-
-
-def _bins(summary: Summary) -> dict[str, Any]:
-    width = summary.bin_width if summary.bin_width < 2**63 else float(summary.bin_width)
-    return {"start": summary.start, "bin_width": width, "histogram": summary.counts}
-
-
-def _histogram(summary: Summary) -> dict[str, Any]:
-    total = max(summary.stats.count, 1)
-    return _bins(summary) | {
-        "pdf": summary.counts / total,
-        "cumulative": summary.cumulative,
-        "cdf": summary.cumulative / total,
-        "stats": asdict(summary.stats),
-    }
-
-
-def _dumps(report: dict[str, Any], warnings: Iterable[ResultWarning]) -> bytes:
-    listed = [warning._asdict() for warning in warnings]
-    return orjson.dumps(report | {"warnings": listed}, option=orjson.OPT_SERIALIZE_NUMPY)
+def _dumps(report: Mapping[str, Any], warnings: tuple[ResultWarning, ...]) -> bytes:
+    whole = {**report, "warnings": replies.notices(warnings)}
+    return orjson.dumps(whole, option=orjson.OPT_SERIALIZE_NUMPY)

@@ -7,7 +7,9 @@ from histeq.core import measuring, pipeline
 from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.histogram.saved import SavedHistograms
 from histeq.core.image import Image
+from histeq.core.options.options import MEASURING
 from histeq.core.pixels.bands import choose_bands
+from histeq.core.replies import histogram_reply
 from histeq.core.reporting import Result
 from histeq.figure.layout import MOST_BINS, draw_figure
 from histeq.formats.common.header import single_frame
@@ -17,7 +19,7 @@ from histeq.jobs import reports
 from histeq.jobs.encoding import choose_writer, encode, for_format
 from histeq.jobs.footprint import footprint
 from histeq.jobs.job import Images, Job, decode
-from histeq.jobs.options import MEASURING, JobOptions
+from histeq.jobs.options import JobOptions
 from histeq.jobs.output import Output, Stopwatch
 
 
@@ -91,7 +93,9 @@ class Measure(Task):
                 images.image, job.options, job.options.bins, images.mask
             )
         with clock.step("encode"):
-            return reports.measured(measurement, (*ignored, *measurement.image.warnings))
+            return reports.as_json(
+                histogram_reply(measurement), (*ignored, *measurement.image.warnings)
+            )
 
 
 def tally(job: Job) -> SavedHistograms | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from histeq.core.arrays import Array, blocks, fraction
+from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, Levels
 from histeq.core.histogram.exact import Histogram
 
@@ -35,9 +36,11 @@ class Summary:
     """The range of the samples without the outermost thousandth at each end."""
     domain: Domain
 
-    @property
+    @cached_property
     def counts(self) -> Array:
-        return np.diff(self.cumulative, prepend=0)
+        counts = self.cumulative.copy()
+        counts[1:] -= self.cumulative[:-1]
+        return counts
 
 
 def summarize(histogram: Histogram, most_bins: int) -> Summary:
@@ -49,7 +52,7 @@ def summarize(histogram: Histogram, most_bins: int) -> Summary:
     return Summary(
         start,
         width,
-        histogram.cumulative[last],
+        histogram.cumulative[last].astype(np.int64, copy=False),
         histogram.values[last],
         statistics(histogram),
         histogram.trimmed(histogram.total // 1000),

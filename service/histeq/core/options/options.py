@@ -13,9 +13,13 @@ from histeq.core.methods import DEFAULT_METHOD, METHODS
 from histeq.core.methods.method import Method
 from histeq.core.options import parsers
 from histeq.core.options.declaration import Option, as_sent, merged, option, options_of
+from histeq.core.pixels.axes import AXES, Axes
 from histeq.core.pixels.bands import BANDS, Bands
 from histeq.core.pixels.nodata import NODATA
 from histeq.core.pixels.selection import Region
+
+MEASURING = ("color", "bands", "levels", "region", "nodata", "axes", "frame", "bins")
+"""The options that matter where no pixel is changed."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,19 @@ class Options:
         "Range",
         "`own` keeps the input's type and units: the result runs from the selection's lowest to "
         "its highest value, or has the reference's values.",
+    )
+    axes: Axes | None = option(
+        None,
+        AXES,
+        "Axes",
+        "What the axes of an array or an NPY file are, such as `CHW` or `DHW`: `H` and `W` are "
+        "height and width, `C` channels, and `D` frames.",
+    )
+    bins: int = option(
+        256,
+        parsers.whole(1, 65536),
+        "Bins",
+        "The most bins in a reported histogram. It never changes the result.",
     )
 
     def __post_init__(self) -> None:

@@ -19,6 +19,8 @@ class Parser:
     schema: dict[str, Any]
     read: Callable[[object], Any]
     """The value in its usual form. Raises ValueError for anything else."""
+    python_type: str | None = None
+    """What the library's keyword takes, where the schema does not say it."""
 
 
 def read_number(value: object) -> float:
@@ -113,7 +115,7 @@ def name_or_number(names: Collection[str]) -> Parser:
         name = str(value).strip().lower()
         return name if name in names else read_number(value)
 
-    return Parser(", ".join(names) + " or a number", {"type": "string"}, read)
+    return Parser(", ".join(names) + " or a number", {"type": "string"}, read, "float | str")
 
 
 def _region(value: object) -> Region:
@@ -126,4 +128,5 @@ REGION = Parser(
     "x,y,width,height in whole pixels, none negative and the sizes at least 1, as in 10,20,300,200",
     {"type": "string"},
     _region,
+    python_type="Sequence[int] | str",
 )

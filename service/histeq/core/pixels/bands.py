@@ -27,6 +27,7 @@ BANDS = parsers.Parser(
     "band numbers counted from 1, as in 4,3,2, and unless they are three, each only once",
     {"type": "string"},
     _read,
+    python_type="int | Sequence[int] | str",
 )
 
 

@@ -1,9 +1,10 @@
 """Making a run's inputs ready: the image's samples, and the histograms of a second image."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from histeq.core.colors.mode import RGB, ColorMode
-from histeq.core.errors import RefusalError, concerning
+from histeq.core.errors import RefusalError, ResultWarning, concerning
 from histeq.core.histogram.by_plane import PlaneHistograms
 from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import Image
@@ -14,6 +15,9 @@ from histeq.core.plan.basis import fitted
 from histeq.core.plan.color_choice import color_for
 from histeq.core.plan.reference import reference_color
 from histeq.core.plan.survey import Survey
+
+# The warnings of a second image that bear on the result. What it would lose in writing does not.
+ABOUT_READING = ("lines_skipped", "suspect_data", "suspect_axes", "band_taken_as_alpha")
 
 
 class PreparedInputs(NamedTuple):
@@ -30,6 +34,9 @@ def prepare_inputs(
     reference: ImageOrHistograms | None = None,
     basis: ImageOrHistograms | None = None,
 ) -> PreparedInputs:
+    seconds = {"mask": mask, "reference": reference, "basis": basis}
+    if doubts := _doubts_about(seconds):
+        image = replace(image, warnings=(*image.warnings, *doubts))
     reference = _with_bands_chosen(reference, image, options)
     basis = _with_bands_chosen(basis, image, options)
     image = choose_bands(image, options.bands)
@@ -75,6 +82,16 @@ def count_planes(survey: Survey, color: ColorMode) -> PlaneHistograms:
         has_uncounted_pixels=not survey.coverage.selects_all,
         untyped=image.untyped,
     )
+
+
+def _doubts_about(seconds: dict[str, ImageOrHistograms | None]) -> list[ResultWarning]:
+    return [
+        warning._replace(detail=f"{role}: {warning.detail}")
+        for role, second in seconds.items()
+        if isinstance(second, Image)
+        for warning in second.warnings
+        if warning.code in ABOUT_READING
+    ]
 
 
 def _with_bands_chosen(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from histeq.core.pixels.axes import Axes
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 
@@ -22,6 +23,8 @@ class Reader:
     signature: bytes | Callable[[bytes], bool]
     """A pattern for the first bytes of a file, or a test where no pattern will do."""
     inspect: Inspect
+    inspect_with_axes: Callable[[bytes, int | None, Limits, Axes], Header] | None = None
+    """For a format that does not say what its axes are."""
 
     def recognises(self, data: bytes) -> bool:
         if callable(self.signature):

@@ -1,0 +1,1 @@
+"""The core as functions for Python programs. `histeq` exports them."""
