@@ -54,6 +54,12 @@ class Histogram:
         low, high = self.values[[self.index_at(cut), self.index_at(self.total - 1 - cut)]].tolist()
         return low, high
 
+    def tails(self, cut: int) -> tuple[Array, Array]:
+        """The distinct values of the `cut` + 1 lowest samples, and of as many highest."""
+        used = self.occupied
+        first, last = used.index_at(cut), used.index_at(used.total - 1 - cut)
+        return used.values[: first + 1], used.values[last:]
+
 
 def add_histograms(histograms: Sequence[Histogram]) -> Histogram:
     """The exact sum of histograms that have one domain. It lists every value that they list."""
@@ -120,16 +126,29 @@ class RankedHistogram(Histogram):
         return int(len(self._samples) if self._selection is None else self._selection.sum())
 
     def trimmed(self, cut: int) -> tuple[float, float]:
-        """Two order statistics need no ranking."""
         if "_distinct" in vars(self):
             return super().trimmed(cut)
+        lowest, highest = self._outer_samples(cut)
+        return lowest[-1].item(), highest[0].item()
+
+    def tails(self, cut: int) -> tuple[Array, Array]:
+        if "_distinct" in vars(self):
+            return super().tails(cut)
+        lowest, highest = self._outer_samples(cut)
+        return np.unique(lowest) + 0, np.unique(highest) + 0  # Adding 0 turns −0 into 0.
+
+    def _outer_samples(self, cut: int) -> tuple[Array, Array]:
+        """The `cut` + 1 lowest samples and as many highest, which need no ranking.
+
+        Only the innermost sample of each is in its sorted place.
+        """
         selected = (
             self._samples.copy() if self._selection is None else self._samples[self._selection]
         )
         selected.partition(cut)
-        low = selected[cut].item()
+        lowest = selected[: cut + 1].copy()
         selected.partition(-1 - cut)
-        return low, selected[-1 - cut].item()
+        return lowest, selected[-1 - cut :]
 
     def look_up(self, lut: Array, out: Array) -> None:
         """Write each sample's entry in `lut`, which has one for each value, to (pixels, bands).

@@ -21,10 +21,11 @@ def robust_range(histogram: Histogram) -> tuple[float, float]:
     So a long tail of real values stays in the range. A small subject beyond the gap does too, if
     the pixels are at hand to tell it from hot pixels.
     """
-    low, high = histogram.occupied.trimmed(histogram.total // 100)
+    lower_tail, upper_tail = histogram.tails(histogram.total // 100)
+    values = np.concatenate([lower_tail, upper_tail])
+    low, high = lower_tail[-1].item(), upper_tail[0].item()
     if low == high:
-        return histogram.extremes
-    values = histogram.occupied.values
+        return values[0].item(), values[-1].item()
     grown = _grown_to_gaps(values, low, high)
     if histogram.find_subjects and grown != (values[0], values[-1]):
         with_subjects = histogram.find_subjects(*grown)

@@ -6,7 +6,7 @@ has some texture in them.
 
 import numpy as np
 
-from histeq.core.arrays import Array, Mask, blocks
+from histeq.core.arrays import BLOCK, Array, Mask, blocks
 from histeq.core.domain import Domain, Levels
 from histeq.core.pixels.selection import Selection
 
@@ -24,12 +24,16 @@ def range_with_subjects(
     offset = domain.offset if isinstance(domain, Levels) else 0
     ends = [low, high]
     for band, selection in zip(samples.T, selections, strict=True):
-        for beyond in (band < low - offset, band > high - offset):
-            if selection.flat is not None:
-                beyond &= selection.flat
-            medians = _patch_medians(band, beyond.reshape(selection.shape))
-            if medians.size:
-                ends += [medians.min().item() + offset, medians.max().item() + offset]
+        _, height, width = selection.shape
+        # Some frames at a time, so that the masks of a volume stay small.
+        for frames in blocks(len(band), max(BLOCK // (height * width), 1) * height * width):
+            part = band[frames]
+            for beyond in (part < low - offset, part > high - offset):
+                if selection.flat is not None:
+                    beyond &= selection.flat[frames]
+                medians = _patch_medians(part, beyond.reshape(-1, height, width))
+                if medians.size:
+                    ends += [medians.min().item() + offset, medians.max().item() + offset]
     return min(ends), max(ends)
 
 
