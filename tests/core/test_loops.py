@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -79,7 +78,7 @@ class Draw:
 
 def count(draw):
     levels = draw.pick(2, 200, draw.top + 1)
-    draw.length = draw.pick(draw.length, 70_001)
+    draw.length = draw.pick(draw.length, 140_001)
     return draw.samples(top=levels - 1), levels, draw.pick(None, draw.selection())
 
 
@@ -134,18 +133,54 @@ def restore(draw):
     return out, draw.pick(original, constant), draw.selection()
 
 
+def quantize(draw):
+    dtype = draw.pick(np.float32, np.float64)
+    low, high = draw.pick((0.0, 1.0), (-0.3, 0.7), (-900.0, 3000.5), (0.0, 5e-324), (-1e308, 1e308))
+    values = draw.rng.normal(0, draw.pick(1, 2000, 1e37), draw.length)
+    odd = draw.rng.choice([np.nan, np.inf, -np.inf, -0.0, 0.5, 1], draw.length)
+    return draw.laid_out(np.where(draw.selection(), values, odd), dtype), low, high
+
+
+def count_tiles(draw):
+    def runs(length, tiles):
+        ends = np.sort(draw.rng.integers(0, length + 1, (draw.pick(1, 5), 2)))
+        ends[0] = draw.pick(ends[0], (0, length))
+        return np.column_stack([ends, draw.rng.integers(0, tiles, len(ends))])
+
+    height, width = draw.pick((1, 1), (2, 7), (40, 100), (9, 1100), (300, 501))
+    down, across = draw.rng.integers(1, 5, 2)
+    draw.length = height * width
+    counts = draw.rng.integers(0, 9, (down, across, 256))
+    draw.memory.append(counts)
+    bins, selection = draw.samples(dtype=np.uint8), draw.pick(None, draw.selection())
+    return counts, bins, selection, width, runs(height, down), runs(width, across)
+
+
+def fit_tiles(draw):
+    area, frames = draw.pick(1, 9, 784, 187_500, 40_000_001), draw.pick(1, 1, 2, 37)
+    bins = draw.pick(2, 100, 256)
+    totals = draw.rng.choice([0, 1, area * frames // 3, area * frames, area * frames], 12)
+    counts = draw.rng.multinomial(totals, draw.rng.dirichlet([draw.pick(0.05, 5)] * bins))
+    limit = draw.pick(1, area // 100 + 1, area)
+    top, dtype = draw.pick((bins - 1, "u1"), (4095, "u2"), (65535, "u2"), (1.0, "f4"))
+    return counts, area, frames, limit, top, np.dtype(dtype)
+
+
 def blend_tiles(draw):
-    shape = draw.pick(1, 2, 9, 40), draw.pick(1, 7, 100, 1100)
-    grid, size = draw.rng.integers(1, 10, 2), draw.pick(2, 100, 256)
-    tables = np.sort(draw.rng.integers(0, draw.top + 1, (*grid, size), draw.dtype))
-    bins = draw.laid_out(draw.numbers(shape, size - 1), np.uint8)
-    depths = draw.pick(None, draw.laid_out(draw.numbers(shape, 65535), np.uint16))
-    out = draw.out(bins, draw.dtype)
-    if draw.pick(True, False):  # One channel of several.
-        bins = np.dstack([bins] * 3)[..., 1]
-        draw.memory.append(np.ones((*shape, 3), draw.dtype))
-        out = draw.memory[-1][..., 1]
-    return tables, tuple((shape // grid + 1).tolist()), bins, depths, out
+    def cells(length, tiles):
+        indices = np.sort(draw.rng.integers(0, tiles + 1, length, np.uint32))
+        return plain.Cells(indices, draw.rng.random(length, np.float32))
+
+    height, width = draw.pick(1, 2, 9, 40), draw.pick(1, 7, 100, 1100)
+    down, across = draw.rng.integers(1, 10, 2)
+    draw.length = height * width
+    dtype = draw.pick(draw.dtype, draw.dtype, np.float32, np.float64)
+    tables = np.sort(draw.rng.random((down, across, 256), np.float32))
+    if dtype is draw.dtype:
+        tables = (tables * draw.top).astype(draw.pick(dtype, dtype, np.float32))
+    bins = draw.samples(dtype=np.uint8)
+    depths = draw.pick(None, draw.samples(dtype=np.uint16))
+    return tables, cells(height, down), cells(width, across), bins, depths, draw.out(bins, dtype)
 
 
 def unfilter(draw):
@@ -177,7 +212,7 @@ def pack(draw):
 
 
 CASES = [count, count_rgb, look_up, look_up_rgb, rank, luminance, relight, relight_in_proportion]
-CASES += [blend, differs, restore, blend_tiles, unfilter, pack]
+CASES += [blend, differs, restore, quantize, count_tiles, fit_tiles, blend_tiles, unfilter, pack]
 
 
 def outcome(module, case, seed):
@@ -191,7 +226,7 @@ def outcome(module, case, seed):
 @needs_extension
 @pytest.mark.parametrize("case", CASES)
 def test_a_loop_equals_its_twin(case, vectors, monkeypatch):
-    monkeypatch.setattr(compiled, "plain", SimpleNamespace(strips=plain.strips))  # No falling back.
+    monkeypatch.setattr(compiled, "plain", None)  # No falling back.
     for seed in range(ROUNDS):
         same = outcome(compiled, case, seed) == outcome(plain, case, seed)
         assert same, f"seed {seed}"
@@ -201,7 +236,7 @@ def test_a_loop_equals_its_twin(case, vectors, monkeypatch):
 @pytest.mark.parametrize("case", CASES)
 def test_an_array_that_is_too_short_is_never_overrun(case, vectors, monkeypatch):
     """Each array that C is given is cut in turn. Only a table may be of any length."""
-    name = "blend_strip" if case is blend_tiles else case.__name__
+    name = case.__name__
     calls, loop = [], getattr(_native, name)
     monkeypatch.setattr(_native, name, lambda *given: calls.append(given) or loop(*given))
     for seed in range(8):
@@ -210,9 +245,12 @@ def test_an_array_that_is_too_short_is_never_overrun(case, vectors, monkeypatch)
     for given in calls:
         for index, array in enumerate(given):
             if isinstance(array, np.ndarray):
+                if case is count_tiles and given[1 if index == 0 else 4] == 1:
+                    continue  # Cut short, a single column is still a valid one.
                 done = loop(*given[:index], array[:-1].copy(), *given[index + 1 :])
                 any_length = (
-                    (case is blend_tiles and index == 3 and given[4] is None)
+                    (case is blend_tiles and index == 3 and given[4] == 1 and len(array) > 1)
+                    or (case is count_tiles and index in (5, 6))
                     or (case is count and index == 1 and given[2] is None)
                     or (case is count_rgb and index == 1)
                 )

@@ -80,7 +80,7 @@ def test_clahe_goes_frame_by_frame():
         assert distance(new, cv2.createCLAHE(2, (8, 8)).apply(frame)).max() <= 1
 
 
-@pytest.mark.parametrize("tiles", [0, 41, "8x41", 100_000, "2x2x2"])
+@pytest.mark.parametrize("tiles", [0, 41, "8x41", 100_000, "2x2x2", "2x2x0", "2x2x1x1"])
 def test_an_absurd_grid(tiles):
     with pytest.raises(ValueError, match="tiles"):
         equalize(noise((40, 40)), method="clahe", tiles=tiles)

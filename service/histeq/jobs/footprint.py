@@ -143,6 +143,7 @@ class _Sizes:
         return Workload(
             frames=header.frames,
             pixels=header.pixels,
+            longest_side=max(header.width, header.height),
             dtype=header.dtype,
             plane_bands=self.channels if self._links_bands else 1,
             input_bands=self._bands_at_a_time,

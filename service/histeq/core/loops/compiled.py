@@ -1,9 +1,12 @@
 """The loops of `plain`, in C. Arrays of a type or layout that C declines go to `plain`."""
 
+from typing import Any
+
 import numpy as np
 
 from histeq.core.arrays import Array, Mask
 from histeq.core.loops import _native, plain
+from histeq.core.loops.plain import BINS, Cells
 
 AVX512 = 2
 _native.use_vectors(AVX512)
@@ -85,16 +88,40 @@ def restore(out: Array, original: Array, selection: Mask) -> None:
         plain.restore(out, original, selection)
 
 
-def blend_tiles(
-    tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
+def quantize(samples: Array, low: float, high: float) -> Array:
+    out = np.empty(len(samples), np.uint16)
+    return out if _native.quantize(out, samples, low, high) else plain.quantize(samples, low, high)
+
+
+def count_tiles(
+    counts: Array, bins: Array, selection: Mask | None, width: int, rows: Array, columns: Array
 ) -> None:
-    for strip in plain.strips(tables, tile_shape, bins, depths, out):
-        # C wants rows without gaps, which one channel of several does not have.
-        dense = strip.out if out.strides[1] == out.itemsize else np.empty_like(strip.out)
-        if not _native.blend_strip(dense, np.ascontiguousarray(strip.bins), *strip[2:]):
-            plain.blend_strip(strip)
-        elif dense is not strip.out:
-            strip.out[:] = dense
+    done = counts.flags.c_contiguous and _native.count_tiles(
+        counts.reshape(-1, BINS), counts.shape[1], bins, selection, width, rows, columns
+    )
+    if not done:
+        plain.count_tiles(counts, bins, selection, width, rows, columns)
+
+
+def fit_tiles(
+    counts: Array, area: int, frames: int, limit: int, top: float, dtype: np.dtype[Any]
+) -> tuple[Array, Mask]:
+    tables, filled = np.empty((len(counts), BINS), dtype), np.empty(len(counts), bool)
+    done = _native.fit_tiles(tables, filled, counts, area, frames, limit, top)
+    return (tables, filled) if done else plain.fit_tiles(counts, area, frames, limit, top, dtype)
+
+
+def blend_tiles(
+    tables: Array, rows: Cells, columns: Cells, bins: Array, depths: Array | None, out: Array
+) -> None:
+    listed = tables.reshape(-1, BINS)
+    if depths is not None or not tables.dtype == out.dtype == np.uint8:
+        listed = listed.astype(np.float32, copy=False)
+    new = np.empty(len(out), np.float32) if out.dtype == np.float64 else out
+    if not _native.blend_tiles(new, bins, depths, listed, tables.shape[1], *rows, *columns):
+        plain.blend_tiles(tables, rows, columns, bins, depths, out)
+    elif new is not out:
+        out[:] = new
 
 
 def unfilter(rows: Array, filters: Array, pixel_bytes: int) -> Array:

@@ -9,7 +9,7 @@ from histeq.core.histogram.exact import Histogram
 from histeq.core.methods.mapping import Mapping, PointMapping, Transfer
 from histeq.core.methods.workload import Workload
 from histeq.core.options.declaration import as_sent, options_of
-from histeq.core.pixels.plane import Plane
+from histeq.core.pixels.plane import Placement, Plane
 from histeq.core.scale import Scale
 
 Counts = TypeVar("Counts")
@@ -48,8 +48,8 @@ class Method(ABC, Generic[Counts]):
         """The most bytes that one plane takes, besides the input and the result."""
         return workload.histogram_bytes
 
-    def check_size(self, shape: tuple[int, ...], planes: int) -> None:
-        """Refuse options that do not suit so many planes of (frames, height, width)."""
+    def check_size(self, placement: Placement, planes: int) -> None:
+        """Refuse options that do not suit so many planes of this whole shape."""
 
     def settings(self) -> dict[str, str | float]:
         """The method's options, as they could be sent."""

@@ -12,6 +12,8 @@ class Workload(NamedTuple):
     frames: int
     pixels: int
     """In all frames."""
+    longest_side: int
+    """Of a frame."""
     dtype: np.dtype[Any]
     """The input's."""
     plane_bands: int
@@ -31,6 +33,13 @@ class Workload(NamedTuple):
     def histogram_bytes(self) -> int:
         """The memory that an exact histogram takes, if every sample differs."""
         return self.pixels * self.input_bands * ranking_bytes(self.dtype)
+
+    @property
+    def percentile_bytes(self) -> int:
+        """The memory that finding percentiles takes: a copy of the samples, and no ranking."""
+        if self.reported or not self.histogram_bytes:
+            return self.histogram_bytes
+        return self.pixels * self.input_bands * 2 * max(self.dtype.itemsize, 4)
 
 
 def ranking_bytes(dtype: np.dtype[Any]) -> int:

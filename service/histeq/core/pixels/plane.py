@@ -1,6 +1,6 @@
 """A plane: the samples that share one histogram."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -84,17 +84,18 @@ class Plane:
                     return False
         return True
 
-    def frames(self) -> Iterator["Plane"]:
-        """Each frame as a separate plane."""
+    def frames(self, start: int, stop: int) -> "Plane":
+        """These frames as a plane of their own."""
         frames, height, width = self.shape
-        for frame in blocks(frames * height * width, height * width):
-            selections = tuple(
-                Selection(
-                    (1, height, width), each.region, None if each.mask is None else each.mask[frame]
-                )
-                for each in self.selections
-            )
-            yield Plane(self.samples[frame], self.domain, selections)
+        if stop - start == frames:
+            return self
+        shape = stop - start, height, width
+        pixels = slice(start * height * width, stop * height * width)
+        selections = tuple(
+            Selection(shape, each.region, None if each.mask is None else each.mask[pixels])
+            for each in self.selections
+        )
+        return Plane(self.samples[pixels], self.domain, selections)
 
     def transform(self, function: Callable[[Array], Array], out: Array) -> Array:
         """Write `function` of every sample, selected or not, to `out`, which has their shape.

@@ -9,6 +9,7 @@ from histeq.core.histogram.by_plane import PlaneHistograms
 from histeq.core.image import Image
 from histeq.core.methods.method import Target
 from histeq.core.options.options import Options
+from histeq.core.pixels.plane import Placement
 from histeq.core.pixels.validity import Coverage
 from histeq.core.plan.color_choice import choose_color, color_warnings
 from histeq.core.plan.range_choice import RangeChooser
@@ -27,7 +28,8 @@ def decide(
     image, coverage, histograms = survey.image, survey.coverage, basis or survey
     color = choose_color(survey, options, histograms)
     groups = color.groups(image)
-    options.method.check_size(image.pixels.shape[:3], planes=len(groups))
+    whole = Placement(image.pixels.shape[:3], frames_per_volume=image.frames_per_volume)
+    options.method.check_size(whole, planes=len(groups))
 
     matched = None
     if reference is not None:

@@ -21,6 +21,7 @@ typedef uint32_t __attribute__((aligned(1), may_alias)) UInt32;
 typedef uint64_t __attribute__((aligned(1), may_alias)) UInt64;
 typedef int64_t __attribute__((aligned(1), may_alias)) Int64;
 typedef float __attribute__((aligned(1), may_alias)) Float32;
+typedef double __attribute__((aligned(1), may_alias)) Float64;
 
 /* The letters are those of Python's `struct` module. */
 typedef enum {
@@ -31,6 +32,7 @@ typedef enum {
     UINT32 = 'I',
     INT64 = 'q',
     FLOAT32 = 'f',
+    FLOAT64 = 'd',
 } Type;
 
 /* An array of one or two dimensions. In most loops a row is a pixel, and its samples are bands. */
@@ -72,6 +74,13 @@ is_contiguous(Array array) {
 INLINE UInt8 *
 row_at(Array array, Size index) {
     return array.data + index * array.stride;
+}
+
+INLINE Array
+slice(Array array, Size start, Size length) {
+    array.data = row_at(array, start);
+    array.length = length;
+    return array;
 }
 
 /* Read an unsigned sample of `size` bytes, 1 or 2. */

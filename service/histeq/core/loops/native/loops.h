@@ -12,9 +12,28 @@
 /* The shares of luminance in ITU-R BT.601, in 65,536ths. */
 enum { RED_WEIGHT = 19595, GREEN_WEIGHT = 38470, BLUE_WEIGHT = 7471 };
 
+/* The places in a histogram or a table of CLAHE. */
+enum { BINS = 256, MOST_TILES_ACROSS = 1 << 16 };
+
+/* As `Cells` in plain/tiles.py. */
+typedef struct {
+    Array indices;
+    Array shares;
+} Cells;
+
+/* Whether `tiles` has BINS places for each tile of a grid that is `across` tiles wide. */
+INLINE bool
+is_grid(Array tiles, Size across) {
+    return tiles.width == BINS && 1 <= across && across <= MIN(tiles.length, MOST_TILES_ACROSS) &&
+           tiles.length % across == 0;
+}
+
 /* count.c */
 bool count(Array counts, Array plane, Array selection);
 bool count_rgb(Array counts, Array rgb);
+bool count_tiles(
+    Array counts, Size across, Array bins, Array selection, Size width, Array rows, Array columns
+);
 
 /* look_up.c */
 bool look_up(Array out, Array plane, Array lut);
@@ -37,16 +56,17 @@ bool blend(Array out, Array new, Array old, double strength);
 bool differs(Array out, Array samples, double value);
 bool restore(Array out, Array original, Array selection);
 
-/* tiles.c */
-bool blend_strip(
-    Array out,
-    Array bins,
-    Array depths,
-    Array corners,
-    Array steps,
-    Array offsets,
-    Array rightward,
-    Array downward
+/* quantize.c */
+bool quantize(Array out, Array samples, double low, double high);
+
+/* fit_tiles.c */
+bool fit_tiles(
+    Array tables, Array filled, Array counts, Size area, Size frames, Size limit, double top
+);
+
+/* blend_tiles.c */
+bool blend_tiles(
+    Array out, Array bins, Array depths, Array tables, Size across, Cells rows, Cells columns
 );
 
 /* unfilter.c */

@@ -20,6 +20,19 @@ py_count_rgb(PyObject *module, PyObject *args) {
 }
 
 static PyObject *
+py_count_tiles(PyObject *module, PyObject *args) {
+    Array counts, bins, selection, rows, columns;
+    Size across, width;
+    Call call;
+    bool ready = begin_call(
+        &call, args, "wnronrr",
+        &counts, &across, &bins, &selection, &width, &rows, &columns
+    );
+    bool done = ready && count_tiles(counts, across, bins, selection, width, rows, columns);
+    return end_call(&call, done);
+}
+
+static PyObject *
 py_look_up(PyObject *module, PyObject *args) {
     Array out, plane, lut;
     Call call;
@@ -96,16 +109,39 @@ py_restore(PyObject *module, PyObject *args) {
 }
 
 static PyObject *
-py_blend_strip(PyObject *module, PyObject *args) {
-    Array out, bins, depths, corners, steps, offsets, rightward, downward;
+py_quantize(PyObject *module, PyObject *args) {
+    Array out, samples;
+    double low, high;
+    Call call;
+    bool ready = begin_call(&call, args, "wrdd", &out, &samples, &low, &high);
+    return end_call(&call, ready && quantize(out, samples, low, high));
+}
+
+static PyObject *
+py_fit_tiles(PyObject *module, PyObject *args) {
+    Array tables, filled, counts;
+    double top;
+    Size area, frames, limit;
     Call call;
     bool ready = begin_call(
-        &call, args, "wrororrr",
-        &out, &bins, &depths, &corners, &steps, &offsets, &rightward, &downward
+        &call, args, "wwrnnnd",
+        &tables, &filled, &counts, &area, &frames, &limit, &top
     );
-    bool done = ready &&
-                blend_strip(out, bins, depths, corners, steps, offsets, rightward, downward);
-    return end_call(&call, done);
+    return end_call(&call, ready && fit_tiles(tables, filled, counts, area, frames, limit, top));
+}
+
+static PyObject *
+py_blend_tiles(PyObject *module, PyObject *args) {
+    Array out, bins, depths, tables;
+    Size across;
+    Cells rows, columns;
+    Call call;
+    bool ready = begin_call(
+        &call, args, "wrornrrrr",
+        &out, &bins, &depths, &tables, &across,
+        &rows.indices, &rows.shares, &columns.indices, &columns.shares
+    );
+    return end_call(&call, ready && blend_tiles(out, bins, depths, tables, across, rows, columns));
 }
 
 static PyObject *
@@ -138,6 +174,7 @@ py_use_vectors(PyObject *module, PyObject *args) {
 static PyMethodDef functions[] = {
     {"count", py_count, METH_VARARGS, NULL},
     {"count_rgb", py_count_rgb, METH_VARARGS, NULL},
+    {"count_tiles", py_count_tiles, METH_VARARGS, NULL},
     {"look_up", py_look_up, METH_VARARGS, NULL},
     {"look_up_rgb", py_look_up_rgb, METH_VARARGS, NULL},
     {"rank", py_rank, METH_VARARGS, NULL},
@@ -147,7 +184,9 @@ static PyMethodDef functions[] = {
     {"blend", py_blend, METH_VARARGS, NULL},
     {"differs", py_differs, METH_VARARGS, NULL},
     {"restore", py_restore, METH_VARARGS, NULL},
-    {"blend_strip", py_blend_strip, METH_VARARGS, NULL},
+    {"quantize", py_quantize, METH_VARARGS, NULL},
+    {"fit_tiles", py_fit_tiles, METH_VARARGS, NULL},
+    {"blend_tiles", py_blend_tiles, METH_VARARGS, NULL},
     {"unfilter", py_unfilter, METH_VARARGS, NULL},
     {"pack", py_pack, METH_VARARGS, NULL},
     {"use_vectors", py_use_vectors, METH_VARARGS, NULL},

@@ -1,83 +1,134 @@
-"""Blending the tables of CLAHE's tiles."""
+"""CLAHE's loops: counting the tiles, making their tables, and blending the tables.
 
-from collections.abc import Iterator
-from typing import NamedTuple
+A frame is flat here, and so is any rectangular part of one. Every histogram and every table has
+`BINS` places.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from histeq.core.arrays import BLOCK, Array, blocks
+from histeq.core.arrays import BLOCK, Array, Mask, blocks, blockwise, fraction, rounded
+
+BINS = 256
 
 
-def _cells(length: int, tile: int) -> tuple[Array, Array]:
-    """For each pixel along an axis: how many tile centres lie before it, and how far it is on
-    the way from the last of those to the next."""
-    position = np.arange(length, dtype=np.float32) * (np.float32(1) / tile) - np.float32(0.5)
-    before = np.floor(position)
-    return before.astype(np.intp) + 1, position - before
+class Cells(NamedTuple):
+    """Where each pixel along one axis lies between the centres of the tiles."""
+
+    indices: Array
+    """uint32, ascending. Cell i lies between the tiles i − 1 and i, or at an edge beside one."""
+    shares: Array
+    """float32: how far the pixel is on the way from the first of those centres to the second."""
 
 
-class Strip(NamedTuple):
-    """The rows between two rows of tile centres, and what blending their tables takes."""
+def quantize(samples: Array, low: float, high: float) -> Array:
+    """Flat samples as uint16, from 0 at `low` to 65535 at `high`. NaN becomes 0."""
 
-    out: Array
-    bins: Array
-    depths: Array | None
-    corners: Array
-    steps: Array | None
-    """As `corners`, for how far each entry lies above the one before."""
-    offsets: Array
-    """Where each column's cell starts in `corners`."""
-    rightward: Array
-    downward: Array
+    def levels(block: Array) -> Array:
+        return rounded(np.nan_to_num(fraction(block, low, high)) * 65535.0, np.uint16)
+
+    return blockwise(levels, np.uint16, samples)
+
+
+def count_tiles(
+    counts: Array, bins: Array, selection: Mask | None, width: int, rows: Array, columns: Array
+) -> None:
+    """Add the selected uint8 `bins` of a frame to `counts`: (down, across, BINS) in int64.
+
+    `rows` and `columns` are (runs, 3) in int64: the start and the stop of a run of pixels along
+    the axis, and the tile that the run counts for. Runs may overlap.
+    """
+    places = np.concatenate([np.arange(start, stop) for start, stop, _ in columns])
+    offsets = np.repeat(columns[:, 2] * BINS, columns[:, 1] - columns[:, 0])
+    for start, stop, tile_row in rows.tolist():
+        for block in blocks(stop - start, 4 * BLOCK // width):
+            pixels = slice((start + block.start) * width, (start + block.stop) * width)
+            indices = bins[pixels].reshape(-1, width).take(places, axis=1) + offsets
+            if selection is not None:
+                indices = indices[selection[pixels].reshape(-1, width).take(places, axis=1)]
+            found = np.bincount(indices.ravel(), minlength=counts[tile_row].size)
+            counts[tile_row] += found.reshape(-1, BINS)
+
+
+def fit_tiles(
+    counts: Array, area: int, frames: int, limit: int, top: float, dtype: np.dtype[Any]
+) -> tuple[Array, Mask]:
+    """The table of each tile, (tiles, BINS) from 0 to `top`, and which tiles counted anything.
+
+    `counts` is (tiles, bins in use). A full tile has `area` samples in each of its `frames`
+    frames, and a bin may keep `limit` samples for each frame. All steps are taken per frame, so
+    that a tile of identical frames gets the table of one of them.
+    """
+    tables, totals = np.empty((len(counts), BINS), dtype), counts.sum(axis=1)
+    factor = np.float32(top) / np.float32(area)
+    for block in blocks(len(counts), BLOCK // BINS):
+        histograms = counts[block].copy()
+        partial = totals[block] != area * frames
+        histograms[partial] = _scaled_to(histograms[partial], area) * frames
+        kept = np.minimum(histograms, limit * frames)
+        per_frame, rest = np.divmod((histograms - kept).sum(axis=1, keepdims=True), frames)
+        kept += _dealt_out(per_frame, kept.shape[1]) * frames + _dealt_out(rest, kept.shape[1])
+        values = np.minimum((kept.cumsum(axis=1) / frames).astype(np.float32) * factor, top)
+        values = np.pad(values, ((0, 0), (0, BINS - values.shape[1])), mode="edge")
+        tables[block] = values if dtype.kind == "f" else np.rint(values)
+    return tables, totals > 0
+
+
+def _scaled_to(histograms: Array, total: int) -> Array:
+    """Histograms that each sum to `total`, unless they are empty. So one limit suits them all."""
+    cumulative = histograms.cumsum(axis=1)
+    if int(cumulative.max(initial=0)) * total >= 2**63:
+        cumulative = cumulative.astype(object)
+    scaled: Array = np.diff(cumulative * total // np.maximum(cumulative[:, -1:], 1), prepend=0)
+    return scaled
+
+
+def _dealt_out(amounts: Array, bins: int) -> Array:
+    """Each of a column of amounts, spread evenly over a row. The remainder goes at a stride."""
+    share, remainder = np.divmod(amounts, bins)
+    turn, miss = np.divmod(np.arange(bins), bins // np.maximum(remainder, 1))
+    dealt: Array = share + ((miss == 0) & (turn < remainder))
+    return dealt
 
 
 def blend_tiles(
-    tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
+    tables: Array, rows: Cells, columns: Cells, bins: Array, depths: Array | None, out: Array
 ) -> None:
-    """Blend the tables of the four tile centres around each pixel, one strip of rows at a time."""
-    for strip in strips(tables, tile_shape, bins, depths, out):
-        blend_strip(strip)
+    """Blend the entries for each pixel's bin in the four nearest tables, in float32.
 
-
-def strips(
-    tables: Array, tile_shape: tuple[int, int], bins: Array, depths: Array | None, out: Array
-) -> Iterator[Strip]:
-    cell_rows, downward = _cells(bins.shape[0], tile_shape[0])
-    cell_columns, rightward = _cells(bins.shape[1], tile_shape[1])
-    offsets = (cell_columns * tables.shape[2]).astype(np.uint32)
-    tables = np.pad(tables, ((1, 1), (1, 1), (0, 0)), mode="edge")
-    for row in np.unique(cell_rows):
-        rows, pair = slice(*cell_rows.searchsorted([row, row + 1])), tables[row : row + 2]
-        deep = None if depths is None else depths[rows]
+    `tables` is (down, across, BINS), and `bins` is uint8. `depths` is uint16: how far a sample
+    lies below the top of its bin, in 65,536ths. The tables are then linear within a bin. `out`
+    may be `bins`. Whole numbers are rounded to even, and floats are kept within 0 to 1.
+    """
+    down, width = len(tables), len(columns.indices)
+    offsets = columns.indices.astype(np.intp) * BINS
+    for cell in np.unique(rows.indices).tolist():
+        pair = tables[[max(cell - 1, 0), min(cell, down - 1)]]
+        corners = _corners(pair)
         steps = None if depths is None else _corners(np.diff(pair, prepend=pair.dtype.type(0)))
-        yield Strip(
-            out[rows], bins[rows], deep, _corners(pair), steps, offsets, rightward, downward[rows]
-        )
+        first, end = rows.indices.searchsorted([cell, cell + 1])
+        for block in blocks(end - first, BLOCK // 2 // width):
+            downward = rows.shares[first:end][block, None]
+            pixels = slice((first + block.start) * width, (first + block.stop) * width)
+            indices = bins[pixels].reshape(-1, width) + offsets
+            values = _blend(corners, indices, columns.shares, downward)
+            if depths is not None and steps is not None:
+                values -= _blend(steps, indices, columns.shares, downward) * depths[pixels] / 65536
+            out[pixels] = values.clip(0, 1) if out.dtype.kind == "f" else np.rint(values)
 
 
-def blend_strip(strip: Strip) -> None:
-    out, bins, depths, corners, steps, offsets, rightward, downward = strip
-    for rows in blocks(len(bins), BLOCK // 2 // bins.shape[1]):
-        indices = np.add(bins[rows], offsets, dtype=np.intp)
-        values = _blend(corners, indices, rightward, downward[rows, None])
-        if depths is not None and steps is not None:
-            values -= _blend(steps, indices, rightward, downward[rows, None]) * depths[rows] / 65536
-        out[rows] = values.clip(0, 1) if out.dtype.kind == "f" else np.rint(values, out=values)
-
-
-def _corners(tables: Array) -> Array:
-    """For each cell of a strip and each bin, the four surrounding tables' entries side by side."""
-    four = tables[0, :-1], tables[0, 1:], tables[1, :-1], tables[1, 1:]
-    return np.stack(four, axis=-1).reshape(-1, 4)
+def _corners(pair: Array) -> Array:
+    """For each cell between two rows of tables, and each bin: the four entries side by side."""
+    upper, lower = np.concatenate([pair[:, :1], pair, pair[:, -1:]], axis=1)
+    return np.stack([upper[:-1], upper[1:], lower[:-1], lower[1:]], axis=-1).reshape(-1, 4)
 
 
 def _blend(corners: Array, indices: Array, rightward: Array, downward: Array) -> Array:
-    gathered = corners.take(indices, axis=0, mode="wrap")
+    gathered = corners.take(indices, axis=0, mode="clip")
     upper, upper_right, lower, lower_right = np.moveaxis(gathered, -1, 0).astype(np.float32, "C")
-    blended: Array = _mix(
-        _mix(upper, upper_right, rightward), _mix(lower, lower_right, rightward), downward
-    )
-    return blended
+    upper, lower = _mix(upper, upper_right, rightward), _mix(lower, lower_right, rightward)
+    return _mix(upper, lower, downward).reshape(-1)
 
 
 def _mix(start: Array, end: Array, share: Array) -> Array:
