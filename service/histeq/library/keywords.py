@@ -10,6 +10,7 @@ class EqualizeOptions(TypedDict, total=False):
     steps: int | None
     clip_limit: float | None
     tiles: float | Sequence[float] | str | None
+    rule: Literal["interpolate", "nearest", "inverse"] | None
     cutoff: float | None
     threshold: float | str | None
     color: Literal["luminance", "proportional", "channels", "linked", "gray"] | None
@@ -38,6 +39,7 @@ class LutOptions(TypedDict, total=False):
     method: Literal["global", "clahe", "match", "stretch", "threshold"] | None
     formula: Literal["cdf_min", "cdf", "cdf_floor", "opencv", "pillow", "imagej", "matlab"] | None
     steps: int | None
+    rule: Literal["interpolate", "nearest", "inverse"] | None
     cutoff: float | None
     threshold: float | str | None
     color: Literal["luminance", "proportional", "channels", "linked", "gray"] | None

@@ -43,18 +43,17 @@ class PointMapping:
 
 @dataclass(frozen=True)
 class Lut:
-    """A transfer function given by a lookup table: `values[i]` becomes `entries[i]`.
-
-    Between the values, the table is interpolated.
-    """
+    """A transfer function given by a lookup table: `values[i]` becomes `entries[i]`."""
 
     values: Array
     entries: Array
+    interpolates: bool = True
+    """If not, a value that the table lacks gets the entry of the next lower value."""
 
     def __call__(self, values: Array) -> Array:
         if values is self.values:
             return self.entries
-        nearest = self.values.searchsorted(values).clip(None, len(self.values) - 1)
-        if np.array_equal(self.values[nearest], values):
-            return self.entries.take(nearest)
+        below = (self.values.searchsorted(values, side="right") - 1).clip(0)
+        if not self.interpolates or np.array_equal(self.values[below], values):
+            return self.entries.take(below)
         return rounded(np.interp(values, self.values, self.entries), self.entries.dtype)
