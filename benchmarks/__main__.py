@@ -3,7 +3,15 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import core, responsiveness, scaling, services, small_arrays, small_requests
+from benchmarks import (
+    core,
+    responsiveness,
+    scaling,
+    services,
+    small_arrays,
+    small_requests,
+    volumes,
+)
 from benchmarks.photos import Photos
 from histeq.core import loops
 
@@ -14,6 +22,7 @@ PARTS = {
     ),
     "core": lambda photos: core.run(photos, given.only, given.rounds),
     "small-arrays": lambda photos: small_arrays.run(photos, given.only, given.rounds),
+    "volumes": lambda photos: volumes.run(photos, given.only, given.rounds),
     "scaling": scaling.run,
     "responsiveness": responsiveness.run,
 }
