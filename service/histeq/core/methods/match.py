@@ -55,7 +55,8 @@ def inverse(histogram: Histogram, reference: Histogram, scale: Scale) -> Lut:
     def entries(cumulative: Array) -> Array:
         needed = -(-cumulative.astype(exact_type) * reference.total // histogram.total)
         places = reference.cumulative.searchsorted(needed.astype(reference.cumulative.dtype))
-        return values.take(places)
+        matched: Array = values.take(places)
+        return matched
 
     table = blockwise(entries, scale.dtype, histogram.cumulative)
     return Lut(histogram.values, table, interpolates=False)
