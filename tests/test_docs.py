@@ -11,11 +11,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
+from PIL.ExifTags import GPS, IFD, Base
+from PIL.Image import Exif
 from skimage import data
 
 from histeq.api.problems import STATUSES
 from histeq.jobs.options import JobOptions
 from histeq.settings import Settings
+from tests.formats.samples import RGB, heic
 from tests.servers import Server, free_port, histeq, nginx, wait_until
 from tests.support import (
     IMAGE,
@@ -49,12 +52,22 @@ TILES = {
 }
 
 
+def phone_exif():
+    exif = Exif()
+    exif[Base.Copyright] = "A. Author"
+    exif[IFD.Exif] = {Base.DateTimeOriginal: "2021:02:03 04:05:06"}
+    exif[IFD.GPSInfo] = {GPS.GPSLatitudeRef: "N", GPS.GPSLatitude: (48.0, 51.0, 30.0)}
+    return exif.tobytes()
+
+
 @pytest.fixture
 def folder(tmp_path):
     """It holds the files that the examples name."""
     temperatures = "\n".join(",".join(map(str, row)) for row in SCAN[:40, :60] / 100)
     files = {
         "photo.jpg": saved(data.rocket(), "JPEG"),
+        "phone/a.jpg": saved(data.rocket(), "JPEG", exif=phone_exif()),
+        "phone/b.heic": heic(RGB, "RGB", exif=phone_exif()),
         "scan.tif": tiff(SCAN),
         "scan.dcm": dicom(dicom_dataset(SCAN)),
         "scene.tif": tiff(noise((40, 60, 6)), planarconfig="contig"),
@@ -62,6 +75,7 @@ def folder(tmp_path):
         **{f"tiles/{name}": tiff(SCAN[place]) for name, place in TILES.items()},
     }
     (tmp_path / "work/tiles").mkdir(parents=True)
+    (tmp_path / "work/phone").mkdir()
     for name, content in files.items():
         (tmp_path / "work" / name).write_bytes(content)
     return tmp_path / "work"
@@ -117,6 +131,15 @@ def test_the_mosaic_of_the_recipes_through_nginx_and_two_replicas(folder, tmp_pa
     whole = plain_table(SCAN, 65536)[SCAN]
     for name, place in TILES.items():
         assert np.array_equal(tifffile.imread(folder / "equalized" / name), whole[place])
+
+
+def test_the_phone_photographs_of_the_recipes(folder):
+    [code] = [code for _, code, _ in EXAMPLES.values() if "--metadata basic" in code]
+    run("sh", code, folder, "")
+    command = [program("exiftool"), "-T", "-DateTimeOriginal", "-Copyright", "-GPSLatitude#"]
+    for name, latitude in (("phone", "48.8583333333333"), ("brighter", "-")):
+        rows = subprocess.check_output([*command, folder / name], text=True).splitlines()
+        assert rows == [f"2021:02:03 04:05:06\tA. Author\t{latitude}"] * 2
 
 
 def test_every_public_name_is_in_the_manual():

@@ -28,6 +28,16 @@ class Resolution(NamedTuple):
     """If not, the file names no unit."""
 
 
+class Metadata(NamedTuple):
+    """A photograph's metadata, as the blocks that its file has. The core only passes it on."""
+
+    exif: bytes = b""
+    xmp: tuple[bytes, ...] = ()
+    iptc: bytes = b""
+    is_incomplete: bool = False
+    """The file has more, which is damaged or too large."""
+
+
 class Extras:
     """What only the format that an image came from can use again. Each has its own subclass."""
 
@@ -53,6 +63,8 @@ class Image:
     """The samples came as plain numbers, and their type is only the smallest that fits."""
     own_units: bool = True
     """The samples mean what the file's did. Of a result, that holds only under `range=own`."""
+    lossy: bool = False
+    """The file's coding changes samples, as JPEG's does, so what was 0 is only near 0."""
     relit: bool = False
     """Of a result: only its luminance is new, and its colours are the input's."""
 
@@ -78,6 +90,7 @@ class Image:
     bottom_up: bool = False
     """The first row is the lowest, as in most NIfTI files. Pictures show the rows reversed."""
     calibration: Calibration | None = None
+    metadata: Metadata | None = None
     extras: Extras | None = None
     warnings: tuple[ResultWarning, ...] = ()
 

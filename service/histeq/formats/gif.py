@@ -11,10 +11,12 @@ from histeq.formats.common.damage import CUT_SHORT, DamageError, at_most
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader
+from histeq.formats.metadata.blocks import gathered
 
 IMAGE, EXTENSION, TRAILER = b",", b"!", b";"
 PADDING, SUB_BLOCK = b"\0", b"data"
 FRAME_CONTROL = b"!\xf9"
+XMP_EXTENSION, XMP_RAMP = b"!\xff\x0bXMP DataXMP", b"\x01\xff\xfe"
 # Encoders fill a sub-block with 255 bytes, and a frame has about five blocks that are shorter.
 SPARE_BLOCKS, LEAST_MEAN_BLOCK_BYTES = 250_000, 100
 UNFINISHED = ResultWarning("suspect_data", "the GIF lacks its end mark, so frames may be missing")
@@ -35,7 +37,8 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         plays = 1 if repeats is None else repeats and repeats + 1
         animated = repeats is not None or len(corners) > 1
         warnings = (UNFINISHED,) * (animated and not ended)
-        return replace(pillow.decode(opened, frames), plays=plays, warnings=warnings)
+        image = pillow.decode(opened, frames)
+        return replace(image, plays=plays, metadata=gathered(xmp=[_xmp(data)]), warnings=warnings)
 
     return Header(
         width,
@@ -45,6 +48,14 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         passed_frames=frames.start,
         decoder_bytes=pillow.DECODER_BYTES if frames.stop > 1 else pillow.STILL_BYTES,
     )
+
+
+def _xmp(data: bytes) -> bytes:
+    """It is not cut into sub-blocks. A ramp of bytes behind it leads other readers to its end."""
+    if (start := data.find(XMP_EXTENSION)) < 0:
+        return b""
+    start += len(XMP_EXTENSION)
+    return data[start : data.find(XMP_RAMP, start)]
 
 
 def _frame_corners(data: bytes) -> Iterator[tuple[int, int]]:

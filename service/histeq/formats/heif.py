@@ -7,18 +7,17 @@ stored they would look black, and lose their colour when Y is spread over 65,536
 import io
 import re
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import imagecodecs
 import numpy as np
 
 from histeq.core.errors import RefusalError
-from histeq.core.image import Image
+from histeq.core.image import Image, Metadata
 from histeq.formats import heif_items
 from histeq.formats.common import color_spaces, pillow
 from histeq.formats.common.boxes import read_boxes
 from histeq.formats.common.conversions import (
-    ORIENTATION_TAG,
-    read_exif,
     rescaled,
     straight_alpha,
     turned,
@@ -26,7 +25,13 @@ from histeq.formats.common.conversions import (
 from histeq.formats.common.header import Header, pages_dropped, single_frame, unsigned
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader, without_frames
+from histeq.formats.metadata.blocks import gathered
+from histeq.formats.metadata.exif import read_exif
 
+if TYPE_CHECKING:
+    import PIL.Image
+
+_EXIF_ITEM = re.compile(rb"(infe.{8,10})Exif", re.DOTALL)
 _AV1_CONFIGURATION = re.compile(rb"av1C..(.)", re.DOTALL)
 _CODE_POINTS = re.compile(rb"colrnclx(..)(..)", re.DOTALL)
 
@@ -50,6 +55,8 @@ def inspect_heic(data: bytes) -> Header:
         image = Image(
             straight_alpha(pixels) if file.premultiplied_alpha else pixels,
             profile=file.info.get("icc_profile") or None,
+            lossy=True,
+            metadata=gathered(file.info.get("exif"), [file.info.get("xmp")]),
             warnings=(pages_dropped("further images or maps"),) if extra else (),
         )
         return _noting_color_space(image, meta)
@@ -71,7 +78,7 @@ def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Header:
     meta = boxes.get(b"meta") or boxes[b"moov"]
     if b"meta" in boxes:
         heif_items.check_work(meta, "AVIF")
-    opened = pillow.opened(data, "AVIF")
+    data, opened, lost_exif = _opened_avif(data)
     total = len(limits.listed(range(getattr(opened, "n_frames", 1))))
     frames = frame_range(frame, total)
     configuration = _AV1_CONFIGURATION.search(meta)
@@ -79,11 +86,14 @@ def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Header:
     bits = 8 if not flags & 0x40 else 12 if flags & 0x20 else 10
 
     def decode() -> Image:
-        image = pillow.decode(opened, frames)
+        image = replace(pillow.decode(opened, frames), lossy=True)
+        if lost_exif:
+            metadata = (image.metadata or Metadata())._replace(is_incomplete=True)
+            image = replace(image, metadata=metadata)
         if bits > 8:  # Pillow gives the metadata, but only 8 of the bits.
             deep = imagecodecs.avif_decode(data, None if len(frames) > 1 else frames.start)
             deep = deep.reshape(len(frames), opened.height, opened.width, -1)
-            deep = turned(deep, read_exif(opened.info.get("exif")).get(ORIENTATION_TAG))
+            deep = turned(deep, read_exif(opened.info.get("exif") or b"").orientation)
             image = replace(image, pixels=rescaled(deep, 2**bits - 1, np.uint16))
         return _noting_color_space(image, meta)
 
@@ -98,6 +108,17 @@ def inspect_avif(data: bytes, frame: int | None, limits: Limits) -> Header:
         dtype=unsigned(bits),
         decoder_bytes=(3 + opened.has_transparency_data) * (7 if bits <= 8 and total == 1 else 12),
     )
+
+
+def _opened_avif(data: bytes) -> tuple[bytes, "PIL.Image.Image", bool]:
+    """libavif and Pillow refuse a picture for its damaged EXIF, unless that item is hidden."""
+    try:
+        return data, pillow.opened(data, "AVIF"), False
+    except Exception:
+        hidden, count = _EXIF_ITEM.subn(rb"\1void", data, count=2)  # One may be a track's.
+        if not count:
+            raise
+    return hidden, pillow.opened(hidden, "AVIF"), True
 
 
 def _noting_color_space(image: Image, meta: memoryview) -> Image:

@@ -5,18 +5,19 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from histeq.core.image import Extras, Image
+from histeq.core.image import Extras, Image, Metadata
 from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError, at_most
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader
-from histeq.formats.common.writer import Writer
+from histeq.formats.common.writer import UNLIMITED, MetadataRoom, Writer
 
 FRAME_HEADER = 16
 MOST_CHUNKS = 250_000  # A frame has up to three.
 CODINGS = (b"VP8 ", b"VP8L")
-IS_ANIMATED, HAS_ALPHA, HAS_PROFILE = 0x02, 0x10, 0x20  # The flags of VP8X.
+# The flags of VP8X.
+IS_ANIMATED, HAS_XMP, HAS_EXIF, HAS_ALPHA, HAS_PROFILE = 0x02, 0x04, 0x08, 0x10, 0x20
 REPLACES = b"\2"  # A frame's flags: it is not blended with the one before.
 
 
@@ -37,7 +38,8 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
 
     def decode() -> Image:
         image = pillow.decode(pillow.opened(data, "WEBP"), frames)
-        return replace(image, extras=WebpExtras(lossless=b"VP8 " not in codings))
+        lossy = b"VP8 " in codings
+        return replace(image, lossy=lossy, extras=WebpExtras(lossless=not lossy))
 
     return Header(
         *size(data),
@@ -79,7 +81,7 @@ def encode(image: Image, quality: int) -> bytes:
 
 def _frame_by_frame(image: Image, quality: int) -> bytes:
     """libwebp joins neighbours that look alike, and a stack would lose its count of frames."""
-    size = b"".join((side - 1).to_bytes(3, "little") for side in image.pixels.shape[2:0:-1])
+    size = _packed_size(*image.pixels.shape[2:0:-1])
     flags = IS_ANIMATED | HAS_ALPHA * image.has_alpha | HAS_PROFILE * bool(image.profile)
     parts = [b"WEBP", _chunk(b"VP8X", flags.to_bytes(4, "little") + size)]
     parts += [_chunk(b"ICCP", image.profile)] if image.profile else []
@@ -90,6 +92,28 @@ def _frame_by_frame(image: Image, quality: int) -> bytes:
         time = min(round(duration), 0xFFFFFF).to_bytes(3, "little")
         parts.append(_chunk(b"ANMF", bytes(6) + size + time + REPLACES + coded))
     return _chunk(b"RIFF", b"".join(parts))
+
+
+def _packed_size(*sides: int) -> bytes:
+    return b"".join((side - 1).to_bytes(3, "little") for side in sides)
+
+
+def _embed(data: bytes, metadata: Metadata) -> bytes:
+    """Only a file that starts with a VP8X chunk may have metadata, which comes last."""
+    flags, pictures = 0, memoryview(data)[12:]
+    if data[12:16] == b"VP8X":
+        flags, pictures = data[20], pictures[18:]
+    elif data[12:16] == b"VP8L":
+        flags = data[24] & HAS_ALPHA  # Its header has that bit in the same place.
+    flags |= HAS_EXIF * bool(metadata.exif) | HAS_XMP * bool(metadata.xmp)
+    features = _chunk(b"VP8X", flags.to_bytes(4, "little") + _packed_size(*size(data)))
+    blocks = [_chunk(b"EXIF", metadata.exif)] if metadata.exif else []
+    blocks += [_chunk(b"XMP ", packet) for packet in metadata.xmp]
+    return _chunk(b"RIFF", b"".join([b"WEBP", features, pictures, *blocks]))
+
+
+def _is_lossy(image: Image) -> bool:
+    return not (isinstance(image.extras, WebpExtras) and image.extras.lossless)
 
 
 def _chunk(kind: bytes, content: bytes) -> bytes:
@@ -103,7 +127,7 @@ def _encode(image: Image, quality: int) -> bytes:
         PIL.Image.fromarray(frame[..., 0] if frame.shape[2] == 1 else frame)
         for frame in image.pixels
     )
-    lossless = isinstance(image.extras, WebpExtras) and image.extras.lossless
+    lossless = not _is_lossy(image)
     out = io.BytesIO()
     first.save(
         out,
@@ -133,4 +157,6 @@ WRITER = Writer(
     frames=True,
     timing=True,
     extras=WebpExtras,
+    metadata_room=MetadataRoom(_embed, UNLIMITED, UNLIMITED, iptc_bytes=0),
+    is_lossy=_is_lossy,
 )

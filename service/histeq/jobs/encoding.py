@@ -6,12 +6,14 @@ import numpy as np
 
 from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.image import Image
+from histeq.core.methods.threshold import Threshold
 from histeq.formats.common.writer import Writer
 from histeq.formats.matrix.json_rows import MatrixWriter, TextWriter
 from histeq.formats.png.writer import WRITER as PNG
 from histeq.formats.registry import WRITERS
 from histeq.formats.tiff.writer import WRITER as TIFF
 from histeq.jobs.job import Images, Job
+from histeq.jobs.metadata import with_metadata
 from histeq.jobs.options import JobOptions
 
 
@@ -75,6 +77,11 @@ def encode(image: Image, writer: Writer, job: Job) -> Encoded:
     writer = _writer_for(image, writer, job.options)
     fitted, losses = writer.fit(image)
     data = writer.encode(fitted, job.options.quality)
+    data, lost_metadata = with_metadata(data, writer, image.metadata, job.options.metadata)
+    losses += lost_metadata
+    if isinstance(job.options.method, Threshold) and writer.is_lossy(fitted):
+        detail = f"{writer.name} blurs a threshold's two levels into many; format=png keeps them"
+        losses.append(ResultWarning("lossy_format", detail))
     if isinstance(writer, TextWriter):
         job.limits.check_matrix(len(data), "asked for")
     return Encoded(data, writer, (*image.warnings, *losses))

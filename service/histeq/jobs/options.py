@@ -31,3 +31,13 @@ class JobOptions(Options):
     quality: int = option(
         90, parsers.whole(1, 100), "Quality", "For JPEG and WebP. A lossless WebP stays lossless."
     )
+    metadata: str | None = option(
+        None,
+        parsers.choice(
+            {"none": "None", "basic": "Dates, credits and camera", "all": "All, with the position"}
+        ),
+        "Metadata",
+        "A photograph's EXIF, XMP and IPTC. `basic` keeps dates, author, copyright, caption, "
+        "keywords, camera, lens and exposure, and never a position. By default none is kept, "
+        "with a warning.",
+    )

@@ -9,7 +9,7 @@ const FRONT = ["method", "strength"];
 const FOLDS = {
   "Colour and levels": [],
   Selection: ["region", "mask", "nodata", "apply", "frame", "basis"],
-  Output: ["format", "depth", "range", "quality", "bins"],
+  Output: ["format", "depth", "range", "quality", "metadata", "bins"],
 };
 // What is true of one file, and would be a mistake with the next.
 const OF_THE_FILE = ["region", "mask", "frame", "bands", "levels", "nodata"];

@@ -3,15 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING
 
 import imagecodecs
 
 from histeq.core.errors import ResultWarning
 from histeq.core.image import Image
-
-if TYPE_CHECKING:
-    from PIL.Image import Exif
+from histeq.formats.metadata.exif import INTEROPERABILITY, PHOTO, Exif
 
 DROPPED = ResultWarning("profile_dropped", "the file's colour space is not sRGB, and is not kept")
 # x and y of red, green and blue.
@@ -19,7 +16,7 @@ SRGB_PRIMARIES = (0.64, 0.33, 0.30, 0.60, 0.15, 0.06)
 # The codes of ITU-T H.273 that pass for sRGB: its own, unspecified, BT.709, BT.601 and gamma 2.2.
 ORDINARY_PRIMARIES = (1, 2, 5, 6)
 ORDINARY_TRANSFERS = (1, 2, 4, 6, 13, 14, 15)
-EXIF_DIRECTORY, INTEROPERABILITY, COLOR_SPACE = 0x8769, 0xA005, 0xA001
+COLOR_SPACE, INTEROPERABILITY_INDEX = 0xA001, 0x0001  # EXIF's tags.
 
 
 def has_srgb_primaries(coordinates: Sequence[float]) -> bool:
@@ -38,15 +35,13 @@ def noting(image: Image, unusual: bool) -> Image:
     return replace(image, warnings=(*image.warnings, DROPPED))
 
 
-def with_exif_color_space(image: Image, exif: "Exif") -> Image:
-    """A camera that is set to Adobe RGB says so only in EXIF, which a result does not keep."""
+def with_exif_color_space(image: Image, exif: Exif) -> Image:
+    """A camera that is set to Adobe RGB says so only in EXIF, which a result may not keep."""
     if image.profile or not image.is_rgb:
         return image
-    try:
-        space = exif.get_ifd(EXIF_DIRECTORY).get(COLOR_SPACE)
-        adobe = space == 2 or (space == 0xFFFF and exif.get_ifd(INTEROPERABILITY).get(1) == "R03")
-    except Exception:  # Absent or broken, which viewers ignore too.
-        return image
+    space = exif.number(COLOR_SPACE, PHOTO)
+    index = exif.entry(INTEROPERABILITY_INDEX, INTEROPERABILITY)
+    adobe = space == 2 or (space == 0xFFFF and index and index.value.startswith(b"R03"))
     return replace(image, profile=_adobe_rgb()) if adobe else image
 
 

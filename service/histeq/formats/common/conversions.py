@@ -2,7 +2,6 @@
 
 import contextlib
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import imagecodecs
 import numpy as np
@@ -13,24 +12,7 @@ from histeq.core.image import Image
 from histeq.core.loops import look_up
 from histeq.core.scale import full_scale
 from histeq.formats.common.color_spaces import with_exif_color_space
-
-if TYPE_CHECKING:
-    from PIL.Image import Exif
-
-ORIENTATION_TAG = 274
-
-
-def read_exif(data: bytes | None) -> "Exif":
-    """The first directory of an EXIF block. Viewers ignore a broken one, and so do we."""
-    from PIL.Image import Exif  # Pillow is slow to import.
-
-    exif = Exif()
-    try:
-        exif.load(data or b"")
-        exif.get(ORIENTATION_TAG)
-    except Exception:
-        return Exif()
-    return exif
+from histeq.formats.metadata.exif import Exif
 
 
 def is_turned(orientation: object) -> bool:
@@ -70,12 +52,9 @@ def upright(image: Image, orientation: object) -> Image:
     return replace(image, pixels=pixels, resolution=resolution, valid=valid, indices=indices)
 
 
-def following_exif(image: Image, data: bytes | None) -> Image:
-    """The image turned and coloured as an EXIF block says."""
-    if not data:
-        return upright(image, None)
-    exif = read_exif(data)
-    return upright(with_exif_color_space(image, exif), exif.get(ORIENTATION_TAG))
+def following_exif(image: Image, exif: Exif) -> Image:
+    """The image turned and coloured as its EXIF says."""
+    return upright(with_exif_color_space(image, exif), exif.orientation)
 
 
 def rescaled(samples: Array, highest: int, dtype: type[np.unsignedinteger]) -> Array:

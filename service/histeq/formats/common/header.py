@@ -13,7 +13,7 @@ from histeq.core.units.calibration import Calibration
 
 INCH = 0.0254  # In metres.
 # The resolution units of TIFF and EXIF, and how many of each make an inch.
-TIFF_UNITS = {2: 1.0, 3: 2.54}
+TIFF_UNITS: dict[float, float] = {2: 1.0, 3: 2.54}
 
 
 def resolution(x: float, y: float, units_per_inch: float | None) -> Resolution | None:

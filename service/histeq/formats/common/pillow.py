@@ -8,6 +8,8 @@ import numpy as np
 from histeq.core.image import Image
 from histeq.formats.common.conversions import following_exif
 from histeq.formats.common.header import resolution
+from histeq.formats.metadata.blocks import gathered
+from histeq.formats.metadata.exif import read_exif
 
 if TYPE_CHECKING:
     import PIL.Image
@@ -45,5 +47,6 @@ def decode(file: "PIL.Image.Image", frames: range = range(1)) -> Image:
         resolution=resolution(across, down, 1),
         durations=tuple(durations) if len(frames) > 1 else (),
         plays=file.info.get("loop", 0),
+        metadata=gathered(file.info.get("exif"), [file.info.get("xmp")]),
     )
-    return following_exif(image, file.info.get("exif"))
+    return following_exif(image, read_exif(file.info.get("exif") or b""))

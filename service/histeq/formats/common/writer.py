@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from histeq.core.errors import RefusalError, ResultWarning
-from histeq.core.image import Extras, Image, Layout, Resolution
+from histeq.core.image import Extras, Image, Layout, Metadata, Resolution
 from histeq.formats.common.color_spaces import DROPPED
 from histeq.formats.common.conversions import on_white
 from histeq.formats.common.header import Header
@@ -14,6 +14,23 @@ from histeq.formats.common.header import Header
 DEFAULT_DURATION = 100
 # Dots per inch that programs write when they know of none.
 SCREENS = (72, 96)
+UNLIMITED = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class MetadataRoom:
+    """How much of each kind of metadata a format holds, and how it gets into a written file."""
+
+    embed: Callable[[bytes, Metadata], bytes]
+    exif_bytes: int
+    xmp_bytes: int
+    iptc_bytes: int
+    moves_exif: bool = False
+    """EXIF is not stored as one block, so offsets from its start do not last."""
+    can_embed: Callable[[bytes], bool] = lambda file: True
+
+
+NO_ROOM = MetadataRoom(lambda file, metadata: file, 0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -30,8 +47,8 @@ class Writer:
     """The most bytes that a pixel takes in the file at a quality. By default as many as it has."""
     file_copies: float = 2
     """How often the file is in memory while it is written: usually in pieces, and whole."""
-    longest_side: int = 2**31 - 1
-    largest_profile: int = 2**31 - 1
+    longest_side: int = UNLIMITED
+    largest_profile: int = UNLIMITED
     deep: bool = False
     fractional: bool = False
     alpha: bool = True
@@ -45,6 +62,9 @@ class Writer:
     timing: bool = False
     extras: type[Extras] | None = None
     """The kind that it writes again."""
+    metadata_room: MetadataRoom = NO_ROOM
+    is_lossy: Callable[[Image], bool] = lambda image: False
+    """Whether it would change this picture's samples."""
 
     @property
     def is_picture(self) -> bool:

@@ -17,6 +17,7 @@ JFIF, APP1, APP2, APP13 = 0xE0, 0xE1, 0xE2, 0xED
 ICC = b"ICC_PROFILE\0"
 START, END = b"\xff\xd8", b"\xff\xd9"
 COEFFICIENTS = 64
+LARGEST_CONTENT = 0xFFFF - 2  # A segment's length counts itself.
 # A progressive file has about ten scans. Each costs a pass over the picture, however short it is.
 MOST_SCANS = 500
 MOST_SCANNED_PIXELS = 6_000_000_000
@@ -40,7 +41,8 @@ class Structure:
     exact_coefficients: dict[int, set[int]] = field(default_factory=dict)
     """For each component that has a scan, the coefficients that are coded to their last bit."""
     jfif: bytes = b""
-    exif_segment: bytes = b""
+    applications: list[bytes] = field(default_factory=list)
+    """The contents of the segments that may hold EXIF, XMP or IPTC."""
     more_pictures: bool = False
     profile_parts: dict[int, bytes] = field(default_factory=dict)
 
@@ -84,8 +86,8 @@ def read_structure(data: bytes) -> Structure:
                 break
         elif marker == JFIF and content.startswith(b"JFIF\0"):
             structure.jfif = content
-        elif marker == APP1 and content.startswith(b"Exif\0"):
-            structure.exif_segment = structure.exif_segment or content
+        elif marker in (APP1, APP13):
+            structure.applications.append(content)
         elif marker == APP2 and content.startswith(ICC) and len(content) > 14:
             structure.profile_parts[content[12]] = content[14:]
         elif marker == APP2 and content.startswith(b"MPF\0"):
@@ -128,7 +130,7 @@ def restart_marker(index: int) -> bytes:
 
 
 def profile_segments(profile: bytes) -> Iterator[bytes]:
-    room = 0xFFFF - 2 - len(ICC) - 2
+    room = LARGEST_CONTENT - len(ICC) - 2
     starts = range(0, len(profile), room)
     for number, start in enumerate(starts, 1):
         yield segment(APP2, ICC + bytes([number, len(starts)]) + profile[start : start + room])

@@ -8,6 +8,7 @@ import simplejpeg
 from histeq.core.image import Image, Resolution
 from histeq.formats.common.writer import Writer
 from histeq.formats.jpeg import segments
+from histeq.formats.jpeg.metadata import METADATA_ROOM
 
 LARGEST_PROFILE = 255 * 65519
 # A relit picture is to keep its colours. In a thumbnail, halving them is visible and saves little.
@@ -49,4 +50,6 @@ WRITER = Writer(
     largest_profile=LARGEST_PROFILE,
     alpha=False,
     holds_dpi=_holds_dpi,
+    metadata_room=METADATA_ROOM,
+    is_lossy=lambda image: True,
 )

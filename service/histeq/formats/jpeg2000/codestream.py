@@ -43,7 +43,7 @@ class Size(NamedTuple):
 
 def read_size(data: bytes) -> Size:
     """Of a JP2 file or a bare codestream, which is refused if it is cut short or too costly."""
-    stream = memoryview(data) if data.startswith(START) else read_boxes(data)[b"jp2c"]
+    stream = _stream(data)
     fields = struct.unpack_from(">8IHB", stream, 8)
     right, bottom, left, top, tile_width, tile_height, tile_left, tile_top, channels, depth = fields
     if END not in bytes(stream[-64:]):
@@ -63,6 +63,16 @@ def read_size(data: bytes) -> Size:
     _check_count(size, "tiles", size.tiles * channels, TILES)
     _check_headers(stream, size)
     return size
+
+
+def is_lossy(data: bytes) -> bool:
+    """Whether it has the irreversible wavelet. Loss with the other one leaves no mark."""
+    styles = (content for marker, content in _segments(_stream(data)) if marker == CODING_STYLE)
+    return next(styles, b"")[9:10] == b"\0"
+
+
+def _stream(data: bytes) -> memoryview:
+    return memoryview(data) if data.startswith(START) else read_boxes(data)[b"jp2c"]
 
 
 def _check_headers(stream: memoryview, size: Size) -> None:

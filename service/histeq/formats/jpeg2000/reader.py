@@ -6,18 +6,22 @@ import imagecodecs
 import numpy as np
 
 from histeq.core.errors import ResultWarning
-from histeq.core.image import Image, Layout, Resolution
+from histeq.core.image import Image, Layout, Metadata, Resolution
 from histeq.formats.common import color_spaces
-from histeq.formats.common.boxes import read_boxes
+from histeq.formats.common.boxes import list_boxes, read_boxes
 from histeq.formats.common.conversions import fill_alpha, from_bits, from_cmyk
 from histeq.formats.common.header import INCH, Header, resolution, single_frame, unsigned
 from histeq.formats.common.reader import Reader, without_frames
 from histeq.formats.jpeg2000 import codestream, georeference
+from histeq.formats.metadata.blocks import gathered
 from histeq.formats.tiff.extras import TiffExtras
 
 ICC_METHODS = (b"\2", b"\3")
 # Enumerated colour spaces. The ordinary: none, two of black and white, sRGB, gray and sYCC.
 CMYK, ORDINARY_SPACES = 12, (0, 15, 16, 17, 18)
+EXIF_UUID = b"JpgTiffExif->JP2"
+XMP_UUID = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
+IPTC_UUID = bytes.fromhex("33c7a4d2b81d4723a0baf1a3e097ad38")
 OPACITIES = (1, 2)  # Kinds of channel.
 UNREADABLE = ResultWarning("georeference_dropped", "this JPEG 2000's georeference cannot be read")
 
@@ -39,7 +43,9 @@ def inspect(data: bytes) -> Header:
             pixels if indexed else from_bits(pixels, size.bits),
             _layout(pixels.shape[3] - inks, header.get(b"cdef"), is_map),
             bits=size.bits if size.bits > 8 and size.bits % 8 and not indexed else None,
+            lossy=codestream.is_lossy(data),
             profile=profile,
+            metadata=_metadata(data) if header else None,
             resolution=_resolution(header.get(b"res ", b"")),
             extras=TiffExtras(georeference=tags) if tags else None,
             warnings=(UNREADABLE,) if is_map and not tags else (),
@@ -59,6 +65,12 @@ def inspect(data: bytes) -> Header:
         dtype=np.dtype(f"i{dtype.itemsize}") if size.signed else dtype,
         decoder_bytes=size.decoder_bytes * channels,
     )
+
+
+def _metadata(data: bytes) -> Metadata | None:
+    blocks = {bytes(box[:16]): box[16:] for kind, box in list_boxes(data) if kind == b"uuid"}
+    exif, xmp, iptc = (bytes(blocks.get(each, b"")) for each in (EXIF_UUID, XMP_UUID, IPTC_UUID))
+    return gathered(exif, [xmp], iptc)
 
 
 def _without_profile(data: bytes, color: bytes) -> bytearray:

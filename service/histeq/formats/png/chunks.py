@@ -17,6 +17,7 @@ SIGNATURE = b"\x89PNG\r\n\x1a\n"
 MOST_CHUNKS = 250_000
 # Optional by their names, but the pixels depend on them.
 NEEDED_CHUNKS = (b"tRNS", b"acTL", b"fcTL", b"fdAT")
+DAMAGED = b"----"
 
 Bytes = bytes | bytearray | memoryview
 
@@ -72,7 +73,8 @@ def read_header(data: bytes) -> Header:
 
 
 def read_chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
-    """Each chunk's kind and content. As in libpng, a damaged optional one is passed over.
+    """Each chunk's kind and content. As in libpng, a damaged optional one is passed over,
+    and stands as `DAMAGED` with its kind as the content.
 
     The last is IEND, unless the file is cut or ends in other data. Its pixels may still be whole.
     """
@@ -88,6 +90,8 @@ def read_chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
             yield kind, content
         elif kind.isalpha() and (kind[:1].isupper() or kind in NEEDED_CHUNKS):
             raise DamageError(f"the checksum of the chunk at byte {start} is wrong")
+        else:
+            yield DAMAGED, memoryview(kind)
 
 
 def _spans(data: bytes) -> Iterator[tuple[bytes, int, int]]:

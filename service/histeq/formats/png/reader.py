@@ -10,12 +10,14 @@ import numpy as np
 
 from histeq.core.arrays import BLOCK, Array, blocks, rounded
 from histeq.core.image import Image
-from histeq.formats.common.conversions import ORIENTATION_TAG, read_exif, upright
+from histeq.formats.common.conversions import upright
 from histeq.formats.common.damage import CUT_SHORT, DamageError
 from histeq.formats.common.header import INCH, Header, pages_dropped, resolution, unsigned
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.common.reader import Reader
+from histeq.formats.metadata.exif import read_exif
 from histeq.formats.png import chunks as png
+from histeq.formats.png.metadata import TEXT_CHUNKS, Texts, read_metadata
 from histeq.formats.png.rows import PALETTE, decode_frame
 
 COLOR_CHUNKS = (b"cICP", b"sRGB", b"gAMA", b"cHRM")
@@ -40,40 +42,40 @@ class _Frame:
 def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     header = png.read_header(data)
     limits.check_size(header.width, header.height)
-    metadata: dict[bytes, bytes] = {}
-    default = _Frame(header.width, header.height)
-    animation = limits.listed(_walk(data, default, metadata))
-    declared, has_end = int.from_bytes(metadata.get(b"acTL", b"")[:4]), b"IEND" in metadata
+    found: dict[bytes, bytes] = {}
+    default, texts = _Frame(header.width, header.height), Texts()
+    animation = limits.listed(_walk(data, default, found, texts))
+    declared, has_end = int.from_bytes(found.get(b"acTL", b"")[:4]), b"IEND" in found
     if not has_end and (len(animation) < declared or not (animation or default.stream)):
         raise DamageError(CUT_SHORT)
     if animation and len(animation) != declared:
         raise DamageError("it has another number of frames than it declares")
     frames = frame_range(frame, len(animation) or 1)
-    channels = (3 if header.color_type == PALETTE else header.channels) + (b"tRNS" in metadata)
+    channels = (3 if header.color_type == PALETTE else header.channels) + (b"tRNS" in found)
 
     def decode() -> Image:
         try:
             if animation:
-                pixels = _play(header, animation, frames, metadata)
+                pixels = _play(header, animation, frames, found)
             else:
-                pixels = decode_frame(header, default.stream, metadata)[None]
+                pixels = decode_frame(header, default.stream, found)[None]
         except imagecodecs.PngError as error:
             if has_end:
                 raise
             raise DamageError(CUT_SHORT) from error
-        across, down, metric = struct.unpack(">IIB", metadata.get(b"pHYs", b"").ljust(9, b"\0")[:9])
+        across, down, metric = struct.unpack(">IIB", found.get(b"pHYs", b"").ljust(9, b"\0")[:9])
         shown = [animation[index] for index in frames] if len(frames) > 1 else []
         image = Image(
             pixels,
-            profile=_profile(metadata.get(b"iCCP", b"")),
+            profile=_profile(found.get(b"iCCP", b"")),
             resolution=resolution(across, down, INCH if metric else None),
             durations=tuple(1000 * each.delay / (each.delay_unit or 100) for each in shown),
-            plays=int.from_bytes(metadata.get(b"acTL", b"")[4:8]),
+            plays=int.from_bytes(found.get(b"acTL", b"")[4:8]),
             warnings=(pages_dropped("a cover image"),) if animation and default.stream else (),
-            extras=png.PngExtras(tuple((k, metadata[k]) for k in COLOR_CHUNKS if k in metadata)),
+            metadata=read_metadata(found.get(b"eXIf"), texts),
+            extras=png.PngExtras(tuple((k, found[k]) for k in COLOR_CHUNKS if k in found)),
         )
-        exif = metadata.get(b"eXIf")
-        return upright(image, exif and read_exif(exif).get(ORIENTATION_TAG))
+        return upright(image, read_exif(found.get(b"eXIf", b"")).orientation)
 
     dtype = unsigned(header.bits)
     return Header(
@@ -88,18 +90,24 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
     )
 
 
-def _walk(data: bytes, default: _Frame, metadata: dict[bytes, bytes]) -> Iterator[_Frame]:
-    """Yield an animation's frames, and fill in their streams, `default` and `metadata`."""
+def _walk(
+    data: bytes, default: _Frame, found: dict[bytes, bytes], texts: Texts
+) -> Iterator[_Frame]:
+    """Yield an animation's frames, and fill in their streams, `default`, `found` and `texts`."""
     current = default
     for kind, content in png.read_chunks(data):
         if kind == b"IDAT":
             current.stream.append(content)
         elif kind == b"fdAT" and current is not default:
             current.stream.append(content[4:])
-        elif kind == b"fcTL" and b"acTL" in metadata:
+        elif kind == b"fcTL" and b"acTL" in found:
             yield (current := _Frame(*struct.unpack(">4x4I2H2B", content)))
         elif kind in COLOR_CHUNKS or kind in OTHER_CHUNKS:
-            metadata.setdefault(kind, bytes(content))
+            found.setdefault(kind, bytes(content))
+        elif kind in TEXT_CHUNKS:
+            texts.add(kind, content)
+        elif kind == png.DAMAGED and bytes(content) in (b"eXIf", *TEXT_CHUNKS):
+            texts.is_incomplete = True
 
 
 def _profile(content: bytes) -> bytes | None:
@@ -112,7 +120,7 @@ def _profile(content: bytes) -> bytes | None:
 
 
 def _play(
-    header: png.Header, animation: list[_Frame], frames: range, metadata: dict[bytes, bytes]
+    header: png.Header, animation: list[_Frame], frames: range, found: dict[bytes, bytes]
 ) -> Array:
     """Compose the wanted frames. Pillow would cut 16-bit colour to 8 bits here."""
     canvas = out = None
@@ -120,7 +128,7 @@ def _play(
         if frame.left + frame.width > header.width or frame.top + frame.height > header.height:
             raise DamageError(f"frame {index} reaches outside the picture")
         own = header._replace(width=frame.width, height=frame.height)
-        patch = decode_frame(own, frame.stream, metadata)
+        patch = decode_frame(own, frame.stream, found)
         if canvas is None or out is None:
             canvas = np.zeros((header.height, header.width, patch.shape[2]), patch.dtype)
             out = np.empty((len(frames), *canvas.shape), patch.dtype)

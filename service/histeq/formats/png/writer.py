@@ -19,6 +19,7 @@ from histeq.formats.common.deflate import deflate
 from histeq.formats.common.header import INCH
 from histeq.formats.common.writer import Writer
 from histeq.formats.png import chunks as png
+from histeq.formats.png.metadata import METADATA_ROOM
 
 COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 PIECE_BYTES = 1 << 20
@@ -105,4 +106,5 @@ WRITER = Writer(
     frames=True,
     timing=True,
     extras=png.PngExtras,
+    metadata_room=METADATA_ROOM,
 )

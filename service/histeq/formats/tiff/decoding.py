@@ -25,6 +25,7 @@ from histeq.formats.tiff import (
     work,
 )
 from histeq.formats.tiff.extras import BYTE_TO_WORD, Ratio, TiffExtras
+from histeq.formats.tiff.metadata import read_metadata
 from histeq.formats.tiff.pages import ChosenPages, Plane
 from histeq.formats.tiff.samples import Meaning
 from histeq.formats.tiff.shaped import ShapedStack
@@ -74,7 +75,14 @@ def _header(
         if meaning.is_map and _has_byte_alpha(image):
             image.pixels[..., -1] *= BYTE_TO_WORD
             extras = replace(extras, byte_alpha=True)
-        image = replace(image, valid=valid, warnings=warnings, extras=extras)
+        image = replace(
+            image,
+            valid=valid,
+            lossy=segments.is_lossy(first),
+            metadata=read_metadata(data, first.offset),
+            warnings=warnings,
+            extras=extras,
+        )
         if chosen.stack:
             image = replace(image, frames_per_volume=chosen.stack.frames_per_volume)
         if first.photometric == PHOTOMETRIC.SEPARATED:

@@ -12,10 +12,11 @@ import numpy as np
 from tifffile import COMPRESSION, PHOTOMETRIC, TiffPage
 
 from histeq.core.arrays import Array, blocks
-from histeq.formats.common import conversions, pillow
+from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DATA_MISSING, DamageError, unsupported
 from histeq.formats.common.embedded import check_embedded
 from histeq.formats.common.limits import Limits
+from histeq.formats.metadata.exif import ORIENTATION
 from histeq.formats.tiff import geotiff
 
 PLAIN_CODECS = {
@@ -26,6 +27,7 @@ IMAGE_CODECS = {
     *("JPEG", "PNG", "WEBP", "WEBP_DEPRECATED", "JPEG2000", "JPEG_2000_LOSSY"),
     *("APERIO_JP2000_RGB", "APERIO_JP2000_YCBC"),
 }
+LOSSY_CODECS = {"JPEG", "OJPEG", "WEBP", "WEBP_DEPRECATED", "JPEG_2000_LOSSY"}
 LERC, ZSTANDARD = b"Lerc2 ", b"\x28\xb5\x2f\xfd"
 
 
@@ -46,6 +48,11 @@ def check(page: TiffPage, length: int, limits: Limits) -> None:
         raise DamageError(CUT_SHORT)
     if any(bool(start) != bool(size) for start, size in spans) and not geotiff.is_map(page):
         raise DamageError(DATA_MISSING)
+
+
+def is_lossy(page: TiffPage) -> bool:
+    """Whether its codec is one that usually changes the samples."""
+    return name_of(COMPRESSION, page.compression) in LOSSY_CODECS
 
 
 def is_sparse(page: TiffPage) -> bool:
@@ -177,7 +184,7 @@ def decode_with_libtiff(page: TiffPage, data: bytes) -> Array:
             _check_picture(page, segment)
     opened = pillow.opened(data, "TIFF")
     opened.seek(page.index)
-    opened.getexif().pop(conversions.ORIENTATION_TAG, None)  # Or Pillow would turn it as well.
+    opened.getexif().pop(ORIENTATION, None)  # Or Pillow would turn it as well.
     if opened.mode == "LAB":
         profiles = ImageCms.createProfile("LAB"), ImageCms.createProfile("sRGB")
         opened = ImageCms.buildTransform(*profiles, "LAB", "RGB").apply(opened)

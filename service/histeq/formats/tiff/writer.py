@@ -12,6 +12,7 @@ from histeq.formats.common.deflate import deflate
 from histeq.formats.common.writer import Writer
 from histeq.formats.tiff import geotiff
 from histeq.formats.tiff.extras import BYTE_TO_WORD, TiffExtras
+from histeq.formats.tiff.metadata import METADATA_ROOM
 from histeq.formats.tiff.stack import Stack
 from histeq.formats.tiff.tags import Tag
 
@@ -166,4 +167,5 @@ WRITER = Writer(
     holes=True,
     frames=True,
     extras=TiffExtras,
+    metadata_room=METADATA_ROOM,
 )
