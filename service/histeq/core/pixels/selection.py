@@ -133,8 +133,18 @@ def visible(image: Image) -> Mask | None:
     return None if image.alpha is None else unless_all(image.alpha != 0)
 
 
+def _bright(samples: Array) -> Mask | None:
+    """The pixels of (pixels, bands) that reach half the highest value in some band."""
+    brightest = reduce(np.maximum, samples.T)
+    highest = brightest.max()
+    return unless_all((brightest >= highest - highest // 2) & (brightest > 0))
+
+
 def marked(mask: Image | None, shape: tuple[int, ...]) -> Mask | None:
-    """Where a mask image is neither zero, NaN nor transparent. One frame serves for all."""
+    """Where a mask image is neither zero, NaN nor transparent. One frame serves for all.
+
+    Lossy coding scatters low values around every edge, so such a mask counts where it is bright.
+    """
     if mask is None:
         return None
     frames, height, width, _ = mask.pixels.shape
@@ -150,5 +160,6 @@ def marked(mask: Image | None, shape: tuple[int, ...]) -> Mask | None:
             f"the mask has {frames} frames and the image has {shape[0]}; "
             "send one mask for all frames, or one for each",
         )
-    chosen = intersect(other_than(0, mask.bands), finite(mask.bands), visible(mask))
+    bright = _bright(mask.bands) if mask.lossy else other_than(0, mask.bands)
+    chosen = intersect(bright, finite(mask.bands), visible(mask))
     return None if chosen is None else np.tile(chosen, shape[0] // frames)
