@@ -13,12 +13,14 @@ import pytest
 import tifffile
 from PIL.ExifTags import GPS, IFD, Base
 from PIL.Image import Exif
-from skimage import data
+from skimage import data, exposure
 
 from histeq.api.problems import STATUSES
 from histeq.jobs.options import JobOptions
 from histeq.settings import Settings
+from tests import phantoms
 from tests.formats.samples import RGB, heic
+from tests.formats.volumes import volume_of, voxels_of
 from tests.servers import Server, free_port, histeq, nginx, wait_until
 from tests.support import (
     IMAGE,
@@ -70,6 +72,7 @@ def folder(tmp_path):
         "phone/b.heic": heic(RGB, "RGB", exif=phone_exif()),
         "scan.tif": tiff(SCAN),
         "scan.dcm": dicom(dicom_dataset(SCAN)),
+        **phantoms.FILES,
         "scene.tif": tiff(noise((40, 60, 6)), planarconfig="contig"),
         "frame.csv": f"Temperature in °C\n{temperatures}\n".encode(),
         **{f"tiles/{name}": tiff(SCAN[place]) for name, place in TILES.items()},
@@ -109,7 +112,9 @@ def test_an_example(server, folder, language, code, output):
     for name in re.findall(r"(?:-o|writes) (\S+)", code):
         assert (folder / name).exists()
     for file in {*folder.rglob("*.*")} - given:
-        if file.suffix != ".json":  # An error saved under an image's name fails here.
+        if file.name.endswith(".nii.gz"):
+            voxels_of(file.read_bytes())
+        elif file.suffix != ".json":  # An error saved under an image's name fails here.
             opened(file.read_bytes()).load()
 
 
@@ -140,6 +145,40 @@ def test_the_phone_photographs_of_the_recipes(folder):
     for name, latitude in (("phone", "48.8583333333333"), ("brighter", "-")):
         rows = subprocess.check_output([*command, folder / name], text=True).splitlines()
         assert rows == [f"2021:02:03 04:05:06\tA. Author\t{latitude}"] * 2
+
+
+def run_recipe(word, folder, server):
+    [code] = [code for _, code, _ in EXAMPLES.values() if word in code]
+    run("sh", code, folder, server.url)
+
+
+def test_the_ct_of_the_recipes_shows_the_brain_and_finds_the_bone(server, folder):
+    run_recipe("brain.png", folder, server)
+    brain, bone = (np.asarray(opened((folder / f).read_bytes())) for f in ("brain.png", "bone.png"))
+    assert np.abs(brain - (phantoms.HEAD / 80).clip(0, 1) * 255).max() <= 0.51
+    assert np.array_equal(bone, (phantoms.HEAD > 300) * 255)
+
+
+def test_the_mri_of_the_recipes_stays_in_its_place(server, folder):
+    run_recipe("t1-clahe.nii.gz", folder, server)
+    before, after = (volume_of((folder / f).read_bytes()) for f in ("t1.nii.gz", "t1-clahe.nii.gz"))
+    assert np.array_equal(after.affine, before.affine)
+    assert np.array_equal(after.get_fdata() == 0, phantoms.T1 == 0)
+    inside = phantoms.T1 > 0
+    relative = [
+        each[inside].std() / each[inside].mean() for each in (phantoms.T1, after.get_fdata())
+    ]
+    assert relative[1] > 1.2 * relative[0]
+
+
+def test_the_matched_mri_of_the_recipes_counts_only_the_masks(server, folder):
+    run_recipe("t1-matched.nii.gz", folder, server)
+    matched, mask = voxels_of((folder / "t1-matched.nii.gz").read_bytes()), phantoms.T1_MASK
+    expected = exposure.match_histograms(
+        phantoms.T1[mask].astype(float), phantoms.TEMPLATE[phantoms.TEMPLATE_MASK]
+    )
+    assert np.abs(matched[mask] - expected).max() <= 1
+    assert np.array_equal(matched[~mask], phantoms.T1[~mask])
 
 
 def test_every_public_name_is_in_the_manual():

@@ -177,3 +177,15 @@ def test_nothing_is_inflated_beyond_the_voxels():
 def test_the_format_can_be_switched_off():
     with pytest.raises(RefusalError, match="nifti"):
         reading.inspect(gzip.compress(FILE), None, Limits(formats=("png",)))
+
+
+def test_a_region_is_of_the_upright_slice(post):
+    stats = ok(post(FILE, "/v1/histogram", region="0,0,6,1"))["planes"][0]["stats"]
+    assert stats["mean"] == pytest.approx(VOXELS[:, -1].mean())
+
+
+def test_one_volume_of_a_mask_serves_a_series(client):
+    series, mask = VOXELS.reshape(3, 5, 4, 2), noise((3, 5, 4), seed=1) // 128
+    files = {"file": nifti(series), "mask": nifti(mask)}
+    stats = ok(client.post("/v1/histogram", files=files))["planes"][0]["stats"]
+    assert stats["mean"] == pytest.approx(series[mask > 0].mean())

@@ -1,5 +1,7 @@
 """The memory estimate against what a fresh worker really takes."""
 
+import gzip
+
 import cv2
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from histeq.jobs.tasks import EqualizeToFile, EqualizeToReport
 from histeq.settings import Settings
 from tests.formats.samples import heic
 from tests.formats.tiff.maps import written
+from tests.formats.volumes import nifti
 from tests.servers import histeq
 from tests.support import IMAGE, animated, dicom, dicom_dataset, noise, ok, saved, tiff
 
@@ -36,6 +39,10 @@ def spread_floats():
     """All distinct, and as thinly spread as the compiled ranking takes them."""
     bits = np.random.default_rng(0).permutation(SHAPE[0] * SHAPE[1]) * 40 + 0x2000_0000
     return tiff(bits.astype(np.uint32).view(np.float32).reshape(SHAPE))
+
+
+def rescaled(slope):
+    return dicom(dicom_dataset(noise(SHAPE, np.uint16), RescaleSlope=slope, RescaleIntercept=-1024))
 
 
 CASES = {
@@ -65,6 +72,9 @@ CASES = {
     "avif": (lambda: saved(photo(), "AVIF", speed=10), {}),
     "jp2": (lambda: saved(photo(), "JPEG2000"), {}),
     "dicom": (lambda: dicom(dicom_dataset(noise(SHAPE, np.uint16).view(np.int16))), {}),
+    "dicom in a window": (lambda: rescaled(1), {"window": "0..9000", "depth": 8}),
+    "dicom in fractions": (lambda: rescaled(0.3), {"units": "real"}),
+    "nifti": (lambda: gzip.compress(nifti(noise((400, 300, 100)), scl_slope=0.3), 1), {}),
     "gif": (lambda: animated(noise((12, 1000, 1000)), "GIF"), {"format": "webp"}),
 }
 

@@ -95,12 +95,32 @@ class EncodedImage(Model):
     """The file, in base64."""
 
 
+class Calibration(Model):
+    """What a DICOM, NIfTI or GDAL file says about the meaning of its values."""
+
+    differs: bool
+    """Whether `units=real` gives other values than `units=stored`."""
+    unit: str | None = Field(examples=["HU"])
+    """Of the real values."""
+    window: list[float] | None
+    """The two ends of the file's own window, in real units."""
+    inverse: bool
+    """Whether a viewer shows higher real values darker, as in DICOM's MONOCHROME1."""
+
+
 class Described(Model):
     width: int
     height: int
     channels: int
     frames: int
     levels: int
+    units: Literal["stored", "real"] = "stored"
+    """Those of the input's histograms."""
+    unit: str | None = None
+    """Their name, such as `HU`, if the file gives one."""
+    window: list[float] | None = None
+    """The two ends of the window that was used."""
+    calibration: Calibration | None = None
     warnings: list[Notice]
 
 

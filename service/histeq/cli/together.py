@@ -1,5 +1,6 @@
 """Adding up the histograms of many files: for --together, and for a folder as a companion."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from histeq.cli.sources import Source
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.saved import SavedHistograms
 from histeq.jobs import tasks
+from histeq.jobs.options import JobOptions
 
 # The options that apply to a companion as well as to the inputs.
 _READING = ("color", "bands", "nodata", "units", "window")
@@ -17,9 +19,28 @@ OPTIONS_OF_ROLE = {"reference": _READING, "basis": (*_READING, "levels")}
 
 def with_common_basis(batch: Batch, sources: list[Source]) -> tuple[Batch, list[Source]]:
     """The first pass of --together, and the files that came through it."""
+    batch = _in_comparable_units(batch, sources)
     total, measured = _add_up(batch, _histograms(batch, sources))
     basis = {"basis": total} if total else {}
     return replace(batch, companions=batch.companions | basis), measured
+
+
+def _in_comparable_units(batch: Batch, sources: list[Source]) -> Batch:
+    """In real units if the files' calibrations differ, unless the options name the units."""
+    options = JobOptions.read(batch.options)
+    if options.units or options.window:
+        return batch
+    conversions = set()
+    for source in sources:
+        with contextlib.suppress(Exception):  # The file is named when its turn comes.
+            calibration = batch.job(source).headers["image"].calibration
+            conversions.add(calibration and calibration.conversion)
+        if len(conversions) > 1:
+            return replace(batch, options=[*batch.options, ("units", "real")])
+    if conversions <= {None} or options.method.names_a_value:
+        return batch
+    # Stored values compare as well as real ones here, so there is nothing to warn of.
+    return replace(batch, options=[*batch.options, ("units", "stored")])
 
 
 def with_folder(batch: Batch, role: str, folder: str, sources: list[Source]) -> Batch:

@@ -128,6 +128,17 @@ class Image:
         """The channels other than alpha, as (pixels, bands)."""
         return self.pixels.reshape(-1, self.channels)[:, : self.band_count]
 
+    @property
+    def shows_inverted(self) -> bool:
+        """Whether a viewer shows higher samples darker."""
+        return bool(self.calibration and self.calibration.shows_inverted)
+
+    @property
+    def unit(self) -> str | None:
+        """That of the samples, such as "HU", where the file names one."""
+        calibration = self.calibration
+        return calibration.unit if calibration and not calibration.is_pending else None
+
     def top_down(self) -> "Image":
         """The image with its rows in the order of a picture."""
         if not self.bottom_up:

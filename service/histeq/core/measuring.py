@@ -13,6 +13,7 @@ from histeq.core.options.options import Options
 from histeq.core.plan.color_choice import choose_color, color_warnings
 from histeq.core.plan.preparing import prepare_inputs
 from histeq.core.plan.survey import Survey
+from histeq.core.units.choice import Units, stored_units_warnings
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Measurement:
     planes: list[MeasuredPlane]
     samples: Summary | None
     """Where the plane is a luminance: red, green and blue together."""
+    units: Units
 
 
 def measure(image: Image, options: Options, bins: int, mask: Image | None = None) -> Measurement:
@@ -46,10 +48,14 @@ def measure_survey(survey: Survey, options: Options, bins: int) -> Measurement:
         }
         planes.append(MeasuredPlane(group.name, summarize(histogram, bins), thresholds))
     pooled = summarize(rgb, bins) if (rgb := _rgb_histogram(survey, color)) else None
-    warnings = (*image.warnings, *survey.warnings(), *color_warnings(image, options.color, color))
-    return Measurement(
-        replace(image, warnings=warnings), survey.domain.scale.levels, planes, pooled
+    warnings = (
+        *image.warnings,
+        *survey.warnings(),
+        *color_warnings(image, options.color, color),
+        *stored_units_warnings(options, image.calibration),
     )
+    levels, units = survey.domain.scale.levels, Units.of(image, options)
+    return Measurement(replace(image, warnings=warnings), levels, planes, pooled, units)
 
 
 def tally(image: Image, options: Options, mask: Image | None = None) -> SavedHistograms:
@@ -62,7 +68,9 @@ def tally(image: Image, options: Options, mask: Image | None = None) -> SavedHis
     }
     pooled = Cdf.of(rgb) if (rgb := _rgb_histogram(samples, color)) else None
     levels = samples.domain.scale.levels
-    return SavedHistograms(planes, pooled, levels, not samples.validity.selects_all)
+    return SavedHistograms(
+        planes, pooled, levels, not samples.validity.selects_all, image.calibration
+    )
 
 
 def _rgb_histogram(survey: Survey, color: ColorMode) -> Histogram | None:

@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Iterable
-from typing import Any, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from histeq.core.histogram.summary import Summary
 from histeq.core.image import Image
 from histeq.core.measuring import Measurement
 from histeq.core.reporting import PlaneReport
+from histeq.core.units.choice import Units
+from histeq.core.units.window import Window
 
 
 class Extremes(TypedDict):
@@ -69,7 +71,21 @@ class Description(TypedDict):
     levels: int
 
 
-class HistogramReply(Description):
+class FileCalibration(TypedDict):
+    differs: bool
+    unit: str | None
+    window: list[float] | None
+    inverse: bool
+
+
+class UnitsDescription(TypedDict):
+    units: Literal["stored", "real"]
+    unit: str | None
+    window: list[float] | None
+    calibration: FileCalibration | None
+
+
+class HistogramReply(Description, UnitsDescription):
     """The reply of `/v1/histogram`, with NumPy arrays for its lists of numbers."""
 
     planes: list[MeasuredPlane]
@@ -88,6 +104,23 @@ def describe(image: Image, levels: int) -> Description:
     }
 
 
+def describe_units(units: Units) -> UnitsDescription:
+    described: FileCalibration | None = None
+    if calibration := units.calibration:
+        described = {
+            "differs": calibration.differs,
+            "unit": calibration.unit,
+            "window": _ends(calibration.window),
+            "inverse": calibration.inverse,
+        }
+    return {
+        "units": "real" if units.real else "stored",
+        "unit": units.unit,
+        "window": _ends(units.window),
+        "calibration": described,
+    }
+
+
 def histogram_reply(measurement: Measurement) -> HistogramReply:
     """Callers keep this reply, to send as a basis, so every later version must read it."""
     planes: list[MeasuredPlane] = [
@@ -102,7 +135,8 @@ def histogram_reply(measurement: Measurement) -> HistogramReply:
         for plane in measurement.planes
     ]
     reply: HistogramReply = {
-        **describe(measurement.image, measurement.levels),  # type: ignore[typeddict-item]
+        **describe(measurement.image, measurement.levels),
+        **describe_units(measurement.units),  # type: ignore[typeddict-item]
         "planes": planes,
         "warnings": notices(measurement.image.warnings),
     }
@@ -123,6 +157,10 @@ def before_and_after(plane: PlaneReport) -> dict[str, Any]:
 
 def notices(warnings: Iterable[ResultWarning]) -> list[Notice]:
     return [{"code": warning.code, "detail": warning.detail} for warning in warnings]
+
+
+def _ends(window: Window | None) -> list[float] | None:
+    return [window.low, window.high] if window else None
 
 
 def _bins(summary: Summary) -> Bins:

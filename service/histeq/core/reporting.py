@@ -14,6 +14,7 @@ from histeq.core.pixels.plane import Plane
 from histeq.core.pixels.samples import Samples
 from histeq.core.pixels.selection import Selection
 from histeq.core.plan.steps import Plan, Step
+from histeq.core.units.choice import Units
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Result:
     """With the defaults that depend on the image filled in."""
     selection: Selection
     planes: list[PlaneReport]
+    units: Units
 
 
 class _InputReport(NamedTuple):
@@ -54,7 +56,7 @@ class Reporter:
 
     def record_input(self, step: Step, plane: Plane, mapping: Mapping) -> None:
         """Must come before the mapping is applied, which may overwrite the plane."""
-        if not step.basis and plane.is_constant():
+        if not (step.basis or step.target.window) and plane.is_constant():
             self._warnings.append(constant_plane_warning(step.group.name, empty=plane.is_empty))
         if self._bins:
             summary, transfer = summarize(plane.histogram, self._bins), mapping.transfer
@@ -75,6 +77,7 @@ class Reporter:
             nodata=plan.marking.marker,
             valid=image.valid if valid is None else valid.reshape(validity.shape),
             indices=None,
+            calibration=image.calibration if plan.keeps_input_units else None,
             warnings=(*image.warnings, *self._warnings, *nodata_warnings),
         )
         planes = [
@@ -82,7 +85,14 @@ class Reporter:
             for step, before, lut in self._inputs
         ]
         selection = validity.selection(plan.steps[0].group.input_bands)
-        return Result(result, plan.output_levels, plan.options, selection, planes)
+        return Result(
+            result,
+            plan.output_levels,
+            plan.options,
+            selection,
+            planes,
+            Units.of(image, plan.options),
+        )
 
     def _summarize_output(self, step: Step, pixels: Array) -> Summary:
         """The step's bands of the result, counted over the input's selection."""

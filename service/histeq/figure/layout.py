@@ -13,6 +13,7 @@ from histeq.figure.axes import written
 from histeq.figure.canvas import INK, Box, Canvas, Color
 from histeq.figure.charts import draw_cdf, draw_histogram, value_axis
 from histeq.figure.legend import colors_of, draw_legend
+from histeq.figure.slices import describe_frames
 from histeq.figure.thumbnail import draw_thumbnail
 from histeq.figure.windows import describe, windows_of
 
@@ -99,7 +100,7 @@ def _remarks(planes: list[Summary]) -> tuple[str, str]:
 
 
 def _caption(original: Image, result: Result) -> str:
-    frames, height, width, _ = original.pixels.shape
-    size = f"{width} x {height} pixels" + (f", first of {frames} frames" if frames > 1 else "")
+    _, height, width, _ = original.pixels.shape
+    size = f"{width} x {height} pixels{describe_frames(original)}"
     options = ", ".join(f"{name}={value}" for name, value in result.options.applied().items())
     return textwrap.wrap(f"{size}; {options}", 170, max_lines=1, placeholder=" ...")[0]

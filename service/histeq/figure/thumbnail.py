@@ -1,7 +1,5 @@
 """The image panels."""
 
-from dataclasses import replace
-
 import numpy as np
 import PIL.Image
 
@@ -12,6 +10,7 @@ from histeq.core.pixels.nodata import NodataMasks, each_band
 from histeq.core.scale import full_scale
 from histeq.figure.axes import written
 from histeq.figure.canvas import PAPER, Box, Canvas, text_width
+from histeq.figure.slices import shown_part, thinned
 from histeq.figure.windows import Window
 
 OUTLINE = (255, 200, 0)
@@ -28,7 +27,7 @@ def draw_thumbnail(
     nodata: float | str | None,
     selection: Mask | None,
 ) -> Box:
-    """The first frame, with holes and transparency checkered and the selection outlined.
+    """One frame, with holes and transparency checkered and the selection outlined.
 
     Each band on show has its window. Returns the part of `room` that the picture fills.
     """
@@ -37,7 +36,7 @@ def draw_thumbnail(
     zoom = int(zoom) if zoom >= 4 else zoom  # Cells of a small matrix get one size.
     size = max(round(width * zoom), 1), max(round(height * zoom), 1)
     stride = max(int(0.5 / zoom), 1)
-    small = _thinned(image, stride)
+    small = thinned(image, stride)
     shape = small.pixels.shape[1:3]
     smoothing = PIL.Image.Resampling.NEAREST if zoom > 1 else PIL.Image.Resampling.BOX
 
@@ -46,7 +45,7 @@ def draw_thumbnail(
 
     values, data = small.bands[:, image.shown_bands].T, _data(small, nodata)
     channels = [
-        resized(_shades(band, window) * has_data)
+        resized((_shades(band, window) ^ WHITE * image.shows_inverted) * has_data)
         for band, window, has_data in zip(values, windows, data, strict=True)
     ]
     picture = PIL.Image.merge("RGB", channels * (3 // len(channels)))
@@ -54,7 +53,7 @@ def draw_thumbnail(
     if cover.min() < WHITE:
         picture = PIL.Image.composite(picture, _checkers(size), resized(cover))
     if selection is not None:
-        chosen = selection[: height * width].reshape(height, width)[::stride, ::stride].ravel()
+        chosen = selection.reshape(-1, height, width)[shown_part(image, stride)].ravel()
         if (left_out := ~chosen & data.all(axis=0) & (cover > 0)).any():
             inside, outside = (np.asarray(resized(m * WHITE)) > 127 for m in (chosen, left_out))
             picture.paste(OUTLINE, mask=PIL.Image.fromarray(inside & _near(outside)))
@@ -72,12 +71,6 @@ def _shades(values: Array, window: Window) -> Array:
         return values
     shade = full_scale(np.uint8).from_fractions
     return blockwise(lambda block: shade(fraction(block, *window)), np.uint8, values)
-
-
-def _thinned(image: Image, stride: int) -> Image:
-    keep = np.s_[:1, ::stride, ::stride]
-    valid, indices = (None if each is None else each[keep] for each in (image.valid, image.indices))
-    return replace(image, pixels=image.pixels[keep].copy(), valid=valid, indices=indices)
 
 
 def _data(image: Image, nodata: float | str | None) -> Mask:

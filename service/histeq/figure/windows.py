@@ -30,8 +30,9 @@ def describe(image: Image, windows: list[Window], planes: list[Summary]) -> str:
     if len(set(windows)) > 1:
         remarks.append("each over its own range")
     elif planes[0].domain.scale.levels > 256:
-        low, high = map(written, windows[0])
-        remarks.append(f"shown from {low} (black) to {high} (white)")
+        black, white = map(written, windows[0][:: -1 if image.shows_inverted else 1])
+        unit = f" {image.unit}" if image.unit else ""
+        remarks.append(f"shown from {black}{unit} (black) to {white}{unit} (white)")
     return ", ".join(remarks)
 
 

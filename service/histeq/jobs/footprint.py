@@ -1,6 +1,8 @@
 """How much memory a job may take, judged from headers. Tests hold it against measurements."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from histeq.core.caching import cached_property
 from histeq.core.domain import is_unsigned
@@ -27,7 +29,7 @@ def footprint(job: Job, writer: Writer | None, *, report: bool) -> int:
 
     Without a `writer` there is no file of the result, and the input is kept to the end.
     """
-    image = _Sizes(job.headers["image"], job.options, writer)
+    image = _Sizes(_as_counted(job), job.options, writer)
     others = [
         _Sizes(each, job.options, None) for role, each in job.headers.items() if role != "image"
     ]
@@ -44,6 +46,19 @@ def footprint(job: Job, writer: Writer | None, *, report: bool) -> int:
     planes = image.channels * (len(job.roles) - 1) * BYTES_PER_DEEP_PLANE * (image.working > 1)
     reports = report * image.channels * job.options.bins * BYTES_PER_REPORTED_BIN
     return FIXED + FIGURE * (writer is None) + peak + held + planes + reports
+
+
+def _as_counted(job: Job) -> Header:
+    """The image's header. In real units, the image may be copied to the type of its basis."""
+    header = job.headers["image"]
+    calibrations = [each.calibration for each in job.headers.values()]
+    calibrations += [each.calibration for each in job.histograms.values()]
+    if "basis" not in job.roles or not any(each and each.applied for each in calibrations):
+        return header
+    basis = job.headers.get("basis")
+    dtype = np.promote_types(header.dtype, basis.dtype if basis else np.float32)
+    copy = header.frames * header.channels * header.dtype.itemsize
+    return replace(header, dtype=dtype, decoder_bytes=header.decoder_bytes + copy)
 
 
 @dataclass(frozen=True)
@@ -101,7 +116,11 @@ class _Sizes:
     @property
     def fits_in_place(self) -> bool:
         options, dtype = self.options, self.header.dtype
-        alike = is_unsigned(dtype) and self.final == dtype.itemsize and not options.bands
+        alike = (
+            is_unsigned(dtype)
+            and self.final == dtype.itemsize
+            and not (options.bands or options.real_units)
+        )
         return bool(self.writer) and alike and options.strength == 1 and not self._selects
 
     def equalizing(self, in_place: bool, *, selecting: bool, report: bool) -> int:
@@ -135,6 +154,7 @@ class _Sizes:
         )
         clips_nodata = self.header.may_have_holes and self._uses_luminance
         size = dtype.itemsize * clips_nodata + (0 if as_sent else max(self.working, 2))
+        size += dtype.itemsize + 1 if self.options.window else 0
         return self.header.pixels * self.channels * size
 
     def _workload(self, *, selecting: bool, report: bool) -> Workload:

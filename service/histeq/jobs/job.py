@@ -7,6 +7,7 @@ from histeq.core.errors import RefusalError, ResultWarning, concerning
 from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import Image
 from histeq.core.pixels.axes import Axes
+from histeq.core.units.comparing import in_one_type
 from histeq.formats import reading
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits
@@ -52,7 +53,11 @@ def inspect(inputs: Inputs, limits: Limits) -> Job:
         frame = inputs.options.frame if role == "image" else None
         with concerning(_subject(role)):
             headers[role] = reading.inspect(
-                content, frame, limits, axes=axes.for_role(role) if axes else None
+                content,
+                frame,
+                limits,
+                axes=axes.for_role(role) if axes else None,
+                real_units=inputs.options.real_units and role != "mask",
             )
         size += len(content) if isinstance(content, bytes) else content.nbytes
     return Job(headers, histograms, inputs.options, limits, size, headers["image"].pixels / 1e6)
@@ -72,7 +77,10 @@ def decode(job: Job) -> Images:
             decoded["mask"] = replace(decoded["mask"], bottom_up=True).top_down()
     image = replace(decoded["image"], warnings=(*decoded["image"].warnings, *doubts))
     others = job.histograms | decoded
-    return Images(image, decoded.get("mask"), others.get("reference"), others.get("basis"))
+    if basis := others.get("basis"):
+        with concerning("basis"):
+            image, basis = in_one_type(image, basis)
+    return Images(image, decoded.get("mask"), others.get("reference"), basis)
 
 
 def _check_axes(axes: Axes, inputs: Inputs) -> None:

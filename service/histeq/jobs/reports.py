@@ -20,6 +20,7 @@ def describe(result: Result) -> dict[str, Any]:
     """All of a result's report but the pixels and the warnings."""
     return {
         **replies.describe(result.image, result.levels),
+        **replies.describe_units(result.units),
         "options": result.options.applied(),
         "planes": [replies.before_and_after(plane) for plane in result.planes],
     }

@@ -11,10 +11,12 @@ class EqualizeOptions(TypedDict, total=False):
     clip_limit: float | None
     tiles: float | Sequence[float] | str | None
     rule: Literal["interpolate", "nearest", "inverse"] | None
-    cutoff: float | None
+    cutoff: float | Sequence[float] | str | None
     threshold: float | str | None
     color: Literal["luminance", "proportional", "channels", "linked", "gray"] | None
     bands: int | Sequence[int] | str | None
+    units: Literal["stored", "real"] | None
+    window: float | Sequence[float] | str | None
     levels: int | None
     strength: float | None
     region: Sequence[int] | str | None
@@ -28,6 +30,8 @@ class EqualizeOptions(TypedDict, total=False):
 class HistogramOptions(TypedDict, total=False):
     color: Literal["luminance", "proportional", "channels", "linked", "gray"] | None
     bands: int | Sequence[int] | str | None
+    units: Literal["stored", "real"] | None
+    window: float | Sequence[float] | str | None
     levels: int | None
     region: Sequence[int] | str | None
     nodata: float | Literal["nan", "none"] | None
@@ -40,10 +44,12 @@ class LutOptions(TypedDict, total=False):
     formula: Literal["cdf_min", "cdf", "cdf_floor", "opencv", "pillow", "imagej", "matlab"] | None
     steps: int | None
     rule: Literal["interpolate", "nearest", "inverse"] | None
-    cutoff: float | None
+    cutoff: float | Sequence[float] | str | None
     threshold: float | str | None
     color: Literal["luminance", "proportional", "channels", "linked", "gray"] | None
     bands: int | Sequence[int] | str | None
+    units: Literal["stored", "real"] | None
+    window: float | Sequence[float] | str | None
     levels: int | None
     strength: float | None
     region: Sequence[int] | str | None

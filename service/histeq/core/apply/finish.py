@@ -30,6 +30,8 @@ class Finish:
     """The minimum and maximum of a narrow image, without outliers, where they are needed."""
     stretches_input: bool = False
     """Whether the input is stretched over `robust_range` where it shows, so as not to be black."""
+    inverts: bool = False
+    """Whether higher samples become darker, as a viewer shows the real values of MONOCHROME1."""
 
     @property
     def output_domain(self) -> Domain:
@@ -54,7 +56,7 @@ class Finish:
 
     def input_on_output_scale(self, counted: Array) -> Array:
         """The result's samples where the method is not to change them."""
-        return self.output_scale.convert(self.input_on_working_scale(counted), self.working_scale)
+        return self._to_output(self.input_on_working_scale(counted))
 
     def blend_and_scale(self, new: Array, counted: Array, out: Array | None = None) -> Array:
         """The result's samples, from the method's `new` samples. `out` may be `new` itself."""
@@ -66,7 +68,7 @@ class Finish:
                     new = blockwise(lambda a, b: a * weight + b * (1 - weight), new.dtype, new, old)
             else:
                 new = loops.blend(new, old, strength, np.empty_like(new) if out is None else out)
-        return self.output_scale.convert(new, self.working_scale)
+        return self._to_output(new)
 
     def after(self, transfer: Callable[[Array], Array]) -> Callable[[Array], Array]:
         """The function from the input's values to the result's: `transfer`, then this finish."""
@@ -80,6 +82,11 @@ class Finish:
         if working.fractional or not (isinstance(nodata, int) and 0 <= nodata <= working.top):
             return None
         return int(output.from_ratios(np.array(nodata), int(working.top)))
+
+    def _to_output(self, samples: Array) -> Array:
+        scale = self.output_scale
+        converted = scale.convert(samples, self.working_scale)
+        return scale.dtype.type(scale.top) - converted if self.inverts else converted
 
     def _stretch(self, counted: Array) -> Array:
         assert self.robust_range is not None

@@ -6,6 +6,8 @@ from histeq.core.caching import cached_property
 from histeq.core.colors.mode import BandGroup, ColorMode
 from histeq.core.domain import Domain
 from histeq.core.histogram.exact import Histogram, add_histograms
+from histeq.core.units.calibration import Calibration
+from histeq.core.units.window import Window
 
 ANY_PLANE = ""
 """The name of the one plane of bare counts."""
@@ -23,6 +25,9 @@ class PlaneHistograms:
     has_uncounted_pixels: bool = False
     untyped: bool = False
     """Whether the image was a matrix of plain numbers."""
+    calibration: Calibration | None = None
+    window: Window | None = None
+    """The one that the samples were clipped to."""
 
     @property
     def domain(self) -> Domain:

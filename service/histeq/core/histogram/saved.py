@@ -18,6 +18,7 @@ from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
 from histeq.core.histogram.exact import Histogram
 from histeq.core.image import MOST_BANDS, Image
 from histeq.core.scale import TOP_16
+from histeq.core.units.calibration import Calibration, common_calibration
 
 MOST_HISTOGRAMS = 4096
 # The formulas multiply a count by up to 2¹⁷ in 64 bits.
@@ -36,6 +37,8 @@ class SavedHistograms:
     levels: int | None
     """None for bare counts."""
     has_uncounted_pixels: bool = False
+    calibration: Calibration | None = None
+    """That of the files that were counted, where they had one."""
 
     @classmethod
     def read(cls, documents: Iterable[object]) -> Self:
@@ -72,13 +75,17 @@ class SavedHistograms:
         pixels = math.prod(_number(document, key) or 0 for key in ("width", "height", "frames"))
         uncounted = any(each is None or each.cumulative[-1] < pixels for each in planes.values())
         samples = _cdf(document["samples"]) if document.get("samples") else None
-        return cls(planes, samples, levels and int(levels), uncounted)
+        return cls(planes, samples, levels and int(levels), uncounted, _calibration(document))
 
     def __add__(self, other: "SavedHistograms") -> Self:
         if list(self.planes) != list(other.planes):
             theirs, ours = (", ".join(each.planes) or "of bare counts" for each in (other, self))
             raise _invalid(f"it has the planes {theirs}, where those before it have {ours}")
-        if self.levels != other.levels:
+        calibration = common_calibration(self.calibration, other.calibration)
+        levels = self.levels
+        if calibration and calibration.applied and levels and other.levels:
+            levels = max(levels, other.levels)  # Real values compare, whatever type holds them.
+        elif levels != other.levels:
             raise _invalid(
                 f"it has {other.levels} levels, where those before it have {self.levels}; "
                 "measure all with the same levels"
@@ -86,9 +93,8 @@ class SavedHistograms:
         planes = {name: _sum([cdf, other.planes[name]]) for name, cdf in self.planes.items()}
         known = all(each.samples or not any(each.planes.values()) for each in (self, other))
         samples = _sum([self.samples, other.samples]) if known else None
-        return type(self)(
-            planes, samples, self.levels, self.has_uncounted_pixels or other.has_uncounted_pixels
-        )
+        uncounted = self.has_uncounted_pixels or other.has_uncounted_pixels
+        return type(self)(planes, samples, levels, uncounted, calibration)
 
     @cached_property
     def histograms(self) -> PlaneHistograms:
@@ -122,6 +128,17 @@ class SavedHistograms:
 
 ImageOrHistograms: TypeAlias = Image | SavedHistograms
 """What a reference or a basis may be."""
+
+
+def _calibration(document: Mapping[str, Any]) -> Calibration | None:
+    """Replies from before there were real units have none, and are taken as they come."""
+    if not isinstance(described := document.get("calibration"), Mapping):
+        return None
+    return Calibration(
+        differs=described.get("differs") is True,
+        applied=document.get("units") == "real",
+        inverse=described.get("inverse") is True,
+    )
 
 
 def _sum(cdfs: list[Cdf | None]) -> Cdf | None:

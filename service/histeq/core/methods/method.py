@@ -11,6 +11,7 @@ from histeq.core.methods.workload import Workload
 from histeq.core.options.declaration import as_sent, options_of
 from histeq.core.pixels.plane import Placement, Plane
 from histeq.core.scale import Scale
+from histeq.core.units.window import Window
 
 Counts = TypeVar("Counts")
 
@@ -22,6 +23,8 @@ class Target(NamedTuple):
     """The range that the new samples run over."""
     reference: Histogram | None = None
     """For a method that needs one: the reference's occupied values, already on `scale`."""
+    window: Window | None = None
+    """For a method that spans a window: the one that the samples were clipped to."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Method(ABC, Generic[Counts]):
     has_table: ClassVar[bool] = False
     """Whether one histogram is all that it counts, and one table all that it gives."""
     needs_reference: ClassVar[bool] = False
+    spans_window: ClassVar[bool] = False
+    """Whether it runs from one end of a window to the other, whatever the image holds."""
 
     def __str__(self) -> str:
         return self.name
@@ -50,6 +55,11 @@ class Method(ABC, Generic[Counts]):
 
     def check_size(self, placement: Placement, planes: int) -> None:
         """Refuse options that do not suit so many planes of this whole shape."""
+
+    @property
+    def names_a_value(self) -> bool:
+        """Whether one of its options is a value of the samples, and so depends on their units."""
+        return False
 
     def settings(self) -> dict[str, str | float]:
         """The method's options, as they could be sent."""

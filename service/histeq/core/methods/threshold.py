@@ -71,6 +71,10 @@ class Threshold(TableMethod):
         "For `threshold`: `otsu`, `peaks` or a level. What lies above it becomes white.",
     )
 
+    @property
+    def names_a_value(self) -> bool:
+        return not isinstance(self.threshold, str)
+
     def transfer(self, histogram: Histogram, target: Target) -> Transfer:
         level, scale = self._level(histogram), target.scale
 

@@ -22,6 +22,8 @@ class Option:
     def parse(self, written: object) -> Any:
         try:
             return self.parser.read(written)
+        except RefusalError:
+            raise
         except ValueError:
             detail = f"{self.name} must be {self.parser.expected}, not {quoted(written)}"
             raise RefusalError("invalid_option", detail) from None

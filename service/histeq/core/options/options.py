@@ -17,8 +17,21 @@ from histeq.core.pixels.axes import AXES, Axes
 from histeq.core.pixels.bands import BANDS, Bands
 from histeq.core.pixels.nodata import NODATA
 from histeq.core.pixels.selection import Region
+from histeq.core.units.options import WINDOW
+from histeq.core.units.window import Window
 
-MEASURING = ("color", "bands", "levels", "region", "nodata", "axes", "frame", "bins")
+MEASURING = (
+    "color",
+    "bands",
+    "units",
+    "window",
+    "levels",
+    "region",
+    "nodata",
+    "axes",
+    "frame",
+    "bins",
+)
 """The options that matter where no pixel is changed."""
 
 
@@ -43,6 +56,21 @@ class Options:
         "Bands",
         "Chooses and orders bands or channels, counted from 1, as in `4,3,2`. One gives a gray "
         "image, and three give RGB.",
+    )
+    units: str | None = option(
+        None,
+        parsers.choice({"stored": "Stored values", "real": "Real units"}),
+        "Units",
+        "`real` applies the file's calibration as it is read: DICOM's rescale or Modality LUT, or "
+        "GDAL's scale and offset. By default `stored`, except with a `window` and for NIfTI.",
+    )
+    window: Window | str | None = option(
+        None,
+        WINDOW,
+        "Window",
+        "Clips the samples, in real units, before the method runs. `40/80` is a centre and a "
+        "width, `0..80` the two ends, and `file` the file's own window. `stretch` then runs from "
+        "one end to the other.",
     )
     levels: int | None = option(
         None,
@@ -107,6 +135,22 @@ class Options:
         if self.range == "own" and self.depth is not None:
             detail = "range=own keeps the input's type, and depth changes it; give only one of them"
             raise RefusalError("conflicting_option", detail)
+        if self.window and self.units == "stored":
+            detail = "a window is in real units; leave out units=stored"
+            raise RefusalError("conflicting_option", detail)
+        if self.spans_window and self.method != type(self.method)():
+            name = ", ".join(self.method.settings())
+            detail = f"method={self.method} runs over the whole window; leave out {name} or window"
+            raise RefusalError("conflicting_option", detail)
+
+    @property
+    def real_units(self) -> bool:
+        return self.units == "real" or self.window is not None
+
+    @property
+    def spans_window(self) -> bool:
+        """Whether the window's ends take the place of the histogram and the method's options."""
+        return self.window is not None and self.method.spans_window
 
     @classmethod
     @cache
@@ -153,7 +197,8 @@ class Options:
 
     def applied(self) -> dict[str, str | float]:
         """The method with all its options, and other options that differ from their defaults."""
-        return {"method": self.method.name} | self.method.settings() | self.changed()
+        settings = {} if self.spans_window else self.method.settings()
+        return {"method": self.method.name} | settings | self.changed()
 
 
 def check_inputs(method: Method[Any], *, reference: bool, basis: bool) -> None:

@@ -1,6 +1,6 @@
 """An image made ready for counting."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from histeq.core.arrays import Array
 from histeq.core.colors.linked import Linked
@@ -14,6 +14,8 @@ from histeq.core.pixels.nodata import NodataMasks, each_band
 from histeq.core.pixels.plane import Placement, Plane
 from histeq.core.pixels.selection import Selection
 from histeq.core.pixels.validity import Coverage, Validity, find_validity, uncounted_warnings
+from histeq.core.units.choice import window_for
+from histeq.core.units.window import Window
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,8 @@ def prepare(
     """
     nodata = NodataMasks(image, options.nodata, with_file_nodata=with_file_nodata)
     validity = find_validity(image, options.region, mask, nodata, may_be_blank=part_of is not None)
+    if window := window_for(image, options):  # Nodata is still told by the values as they were.
+        image = _clipped(image, window)
     needed = needs_extremes(image, validity.coverage, options.levels)
     found = band_extremes(image, validity.nodata) if needed else []
     if part_of and needed and options.levels is None:
@@ -91,6 +95,13 @@ def prepare(
     counted = counted_bands(image, domain, validity.coverage, extremes)
     placement = Placement(validity.shape, frames_per_volume=image.frames_per_volume)
     return Samples(image, counted, domain, validity, placement)
+
+
+def _clipped(image: Image, window: Window) -> Image:
+    pixels = window.clip(image.pixels)
+    if image.has_alpha:
+        pixels[..., -1] = image.pixels[..., -1]
+    return replace(image, pixels=pixels)
 
 
 def needs_extremes(image: Image, coverage: Coverage, levels: int | None) -> bool:

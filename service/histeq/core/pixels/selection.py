@@ -140,9 +140,12 @@ def _bright(samples: Array) -> Mask | None:
     return unless_all((brightest >= highest - highest // 2) & (brightest > 0))
 
 
-def marked(mask: Image | None, shape: tuple[int, ...]) -> Mask | None:
-    """Where a mask image is neither zero, NaN nor transparent. One frame serves for all.
+def marked(
+    mask: Image | None, shape: tuple[int, ...], frames_per_volume: int | None = None
+) -> Mask | None:
+    """Where a mask image is neither zero, NaN nor transparent.
 
+    One frame serves for all frames, and one volume for all volumes.
     Lossy coding scatters low values around every edge, so such a mask counts where it is bright.
     """
     if mask is None:
@@ -154,7 +157,7 @@ def marked(mask: Image | None, shape: tuple[int, ...]) -> Mask | None:
             f"the mask is {width}x{height} and the image is "
             f"{shape[2]}x{shape[1]}; they must be the same size",
         )
-    if frames not in (1, shape[0]):
+    if frames not in (1, frames_per_volume, shape[0]):
         raise RefusalError(
             "size_mismatch",
             f"the mask has {frames} frames and the image has {shape[0]}; "

@@ -79,7 +79,9 @@ def find_validity(
 ) -> Validity:
     """Refuses an empty selection. With `may_be_blank`, the image may be nodata throughout."""
     shape, opaque = image.pixels.shape[:3], visible(image)
-    requested = Selection(shape, region, marked(mask, shape))
+    if region and image.bottom_up and region.rows.stop <= shape[1]:  # It is of the upright image.
+        region = region._replace(y=shape[1] - region.rows.stop)
+    requested = Selection(shape, region, marked(mask, shape, image.frames_per_volume))
     if opaque is None or opaque.any():
         validity = Validity(requested, opaque, nodata)
     elif _has_data(requested, nodata):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from histeq.core.apply.finish import Finish
 from histeq.core.apply.marking import Marking
 from histeq.core.colors.mode import BandGroup, ColorMode
+from histeq.core.errors import ResultWarning
 from histeq.core.histogram.by_plane import PlaneHistograms
 from histeq.core.image import Image
 from histeq.core.methods.method import Target
@@ -16,6 +17,7 @@ from histeq.core.plan.range_choice import RangeChooser
 from histeq.core.plan.reference import Reference
 from histeq.core.plan.steps import Plan, Step
 from histeq.core.plan.survey import Survey
+from histeq.core.units.choice import stored_units_warnings, window_for
 
 
 def decide(
@@ -36,12 +38,13 @@ def decide(
         matched = Reference(reference, [group.name for group in groups], options.levels is not None)
     keeps_units = options.range == "own" or _matches_two_matrices(image, reference, options)
     ranges = RangeChooser(survey, options, color, histograms, matched, keeps_units)
+    window = window_for(image, options) if options.spans_window else None
     steps = []
     for group in groups:
         finish = ranges.finish(group)
         wanted = matched.histogram(group.name, finish) if matched else None
         counts = basis.planes[group.name] if basis else None
-        target = Target(finish.working_scale, wanted)
+        target = Target(finish.working_scale, wanted, window=window)
         steps.append(Step(group, options.method, target, finish, counts))
 
     warnings = (
@@ -49,6 +52,7 @@ def decide(
         *options.method.warnings(),
         *color_warnings(image, options.color, color),
         *ranges.warnings(groups),
+        *_units_warnings(image, options, reference, basis),
     )
     return Plan(
         color,
@@ -58,6 +62,16 @@ def decide(
         keeps_input_units=options.range == "own" and reference is None,
         warnings=warnings,
     )
+
+
+def _units_warnings(
+    image: Image, options: Options, *others: PlaneHistograms | None
+) -> tuple[ResultWarning, ...]:
+    """Units matter where a value is named, or where two images' values are compared."""
+    compared = [each.calibration for each in others if each]
+    if not (compared or options.method.names_a_value):
+        return ()
+    return stored_units_warnings(options, image.calibration, *compared)
 
 
 def _matches_two_matrices(

@@ -15,6 +15,9 @@ from histeq.core.plan.basis import fitted
 from histeq.core.plan.color_choice import color_for
 from histeq.core.plan.reference import reference_color
 from histeq.core.plan.survey import Survey
+from histeq.core.units.choice import Units
+from histeq.core.units.comparing import check_same_units, in_window, reference_window
+from histeq.core.units.window import Window
 
 # The warnings of a second image that bear on the result. What it would lose in writing does not.
 ABOUT_READING = ("lines_skipped", "suspect_data", "suspect_axes", "band_taken_as_alpha")
@@ -40,13 +43,14 @@ def prepare_inputs(
     reference = _with_bands_chosen(reference, image, options)
     basis = _with_bands_chosen(basis, image, options)
     image = choose_bands(image, options.bands)
-    color = color_for(image, options.color)
+    color, units = color_for(image, options.color), Units.of(image, options)
 
     if basis is None:
         samples, fitted_basis = prepare(image, options, mask), None
     else:
         with concerning("basis"):
-            counting = Options(nodata=options.nodata, levels=options.levels)
+            check_same_units(units, basis)
+            counting = Options(nodata=options.nodata, levels=options.levels, window=units.window)
             whole = histograms_of(basis, options.color, counting)
         samples = prepare(image, options, mask, part_of=whole.pooled.extremes)
         fitted_basis = fitted(whole, samples.domain, [group.name for group in color.groups(image)])
@@ -54,7 +58,9 @@ def prepare_inputs(
     if reference is None:
         return PreparedInputs(samples, None, fitted_basis)
     with concerning("reference"):
-        counting = Options(nodata=options.nodata)
+        if options.range == "own":
+            check_same_units(units, reference)
+        counting = Options(nodata=options.nodata, window=reference_window(units, reference))
         counted = histograms_of(reference, reference_color(image, color), counting)
     return PreparedInputs(samples, counted, fitted_basis)
 
@@ -63,10 +69,13 @@ def histograms_of(
     source: ImageOrHistograms, color: ColorMode | None, options: Options
 ) -> PlaneHistograms:
     """A reference or a basis, counted without the file's nodata and without the option's."""
+    window = options.window if isinstance(options.window, Window) else None
     if isinstance(source, SavedHistograms):
-        return source.histograms
-    samples = prepare(source, options, with_file_nodata=True)
-    return count_planes(samples, color_for(source, color))
+        counted = in_window(source.histograms, window) if window else source.histograms
+    else:
+        samples = prepare(source, options, with_file_nodata=True)
+        counted = count_planes(samples, color_for(source, color))
+    return replace(counted, calibration=source.calibration, window=window)
 
 
 def count_planes(survey: Survey, color: ColorMode) -> PlaneHistograms:

@@ -16,6 +16,7 @@ from histeq.core.options.options import Options
 from histeq.core.plan.reference import Reference
 from histeq.core.plan.survey import HistogramSource, Survey
 from histeq.core.scale import Scale, full_scale
+from histeq.core.units.choice import window_for
 
 
 def has_narrow_range(
@@ -45,7 +46,10 @@ class RangeChooser:
         needed = self._needs_stretch_range or self.color.needs_robust_range
         robust = self._robust_range(group) if needed else None
         stretches_input = self._needs_stretch_range and robust is not None
-        return Finish(domain, working, output, strength, self.keeps_units, robust, stretches_input)
+        inverts = self.survey.image.shows_inverted and not self.keeps_units
+        return Finish(
+            domain, working, output, strength, self.keeps_units, robust, stretches_input, inverts
+        )
 
     def warnings(self, groups: list[BandGroup]) -> list[ResultWarning]:
         unscaled = self.options.depth is None and not self.keeps_units
@@ -92,6 +96,8 @@ class RangeChooser:
 
     def _scale_in_input_units(self, group: BandGroup) -> Scale:
         dtype, (low, high) = self.survey.image.pixels.dtype, self._selected_extremes(group)
+        if self.options.spans_window and (window := window_for(self.survey.image, self.options)):
+            low, high = window.ends_in(dtype)
         if self.reference:
             dtype = self.reference.type_for(dtype)
             if is_unsigned(dtype):

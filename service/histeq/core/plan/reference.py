@@ -62,7 +62,12 @@ class Reference:
         """The occupied values for one of the image's planes, as float64 on the method's scale."""
         histograms = list(self.histograms.planes.values())
         used = histograms[self.planes.index(plane) % len(histograms)].occupied
-        return Histogram(self._scaled(used.values, finish), used.counts, used.domain)
+        values, calibration = self._scaled(used.values, finish), self.histograms.calibration
+        inverted = bool(calibration and calibration.shows_inverted)
+        if inverted != finish.inverts and not finish.keeps_units:  # It is matched as it looks.
+            mirrored = finish.working_scale.top - values[::-1]
+            return Histogram(mirrored, used.counts[::-1], used.domain)
+        return Histogram(values, used.counts, used.domain)
 
     def _on_levels(self, values: Array, scale: Scale) -> Array:
         """Bare counts are on the image's levels. For an image of floats, the highest becomes 1."""
@@ -80,6 +85,8 @@ class Reference:
         low, high = self.extremes
         if self.histograms.levels is None and not finish.keeps_units:
             return self._on_levels(values, scale)
+        if (window := self.histograms.window) and not finish.keeps_units:
+            return fraction(values, window.low, window.high) * scale.top
         same_levels = self.levels_given and domain.scale.dtype == scale.dtype
         if finish.keeps_units or (same_levels and low >= 0 and high <= scale.top):
             return values.astype(float)

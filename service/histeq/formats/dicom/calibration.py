@@ -1,7 +1,7 @@
 """DICOM's way from stored values to a picture: the Modality LUT, then the VOI LUT (PS3.3 C.11)."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -41,6 +41,15 @@ class Modality:
     def is_identity(self) -> bool:
         return self.table is None and set(self.rescales) == {IDENTITY}
 
+    @property
+    def conversion(self) -> Hashable:
+        """See `Calibration`. Frames with several rescales get a scale that suits one file only."""
+        if self.table:
+            return self.table.first, self.table.entries.tobytes()
+        if len(set(self.rescales)) > 1:
+            return object()
+        return None if self.is_identity else self.rescales[0]
+
     def as_shown(self, inverse: bool) -> list[Rescale]:
         """For each frame. The slope is negative where a higher stored value is shown darker."""
         descending = self.table is not None and self.table.entries[-1] < self.table.entries[0]
@@ -70,6 +79,7 @@ def describe(dataset: Dataset, modality: Modality, frame: int) -> Calibration:
         window=_window(elements.of_frame(dataset, frame, "FrameVOILUTSequence"))
         or _table_window(dataset, modality, frame),
         inverse=inverse,
+        conversion=modality.conversion,
     )
 
 

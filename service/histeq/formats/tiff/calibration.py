@@ -42,7 +42,10 @@ def calibrated(header: Header, meaning: Meaning) -> Header:
         return replace(image, extras=extras)
 
     calibration = Calibration(
-        differs, unit=units.pop() if len(units) == 1 else None, inverse=inverse
+        differs,
+        unit=units.pop() if len(units) == 1 else None,
+        inverse=inverse,
+        conversion=tuple(rescales) if differs else None,
     )
     real_type = widest_real_type(header.dtype, rescales)
     return with_calibration(header, calibration, decode_real, real_type)
