@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 from histeq.formats.common.limits import LONGEST_SIDE, Limits
+from histeq.formats.registry import FORMAT_NAMES
 
 MIB = 1 << 20
 _UNITS = {"": 1, "kb": 10**3, "mb": 10**6, "gb": 10**9, "kib": 1 << 10, "mib": MIB, "gib": 1 << 30}
@@ -102,8 +103,6 @@ def _root_path(text: str) -> str:
 
 
 def _formats(text: str) -> tuple[str, ...]:
-    from histeq.formats.registry import FORMAT_NAMES  # It loads every codec.
-
     names = tuple(_FORMAT_SPELLINGS.get(name, name) for name in _listed(text.lower()))
     if not names or not {*names} <= {*FORMAT_NAMES}:
         raise ValueError(f"comma-separated names out of {', '.join(FORMAT_NAMES)}, not {text!r}")

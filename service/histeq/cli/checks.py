@@ -9,8 +9,9 @@ from histeq.cli.saving import is_stream
 from histeq.cli.subcommands import Subcommand
 from histeq.cli.targets import Targets
 from histeq.core.options.options import check_inputs
+from histeq.formats.extensions import FORMAT_OF_EXTENSION
 from histeq.formats.matrix import json_rows
-from histeq.formats.registry import FORMAT_OF_EXTENSION, WRITERS
+from histeq.formats.registry import WRITERS
 from histeq.jobs.inputs import Entry
 from histeq.jobs.options import JobOptions
 

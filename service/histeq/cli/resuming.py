@@ -10,7 +10,7 @@ from pathlib import Path
 from histeq.core.errors import RefusalError
 from histeq.formats import reading
 from histeq.formats.common.limits import Limits
-from histeq.formats.matrix import table
+from histeq.formats.registry import TABLE_READER
 
 
 def is_half_written(path: Path, height: int, limits: Limits) -> bool:
@@ -22,7 +22,7 @@ def is_half_written(path: Path, height: int, limits: Limits) -> bool:
         return not _is_whole_json(data)
     try:
         header = reading.inspect(data, None, limits)
-        if reading.reader_for(data) is table.READER:  # A table has no mark at its end.
+        if reading.reader_for(data) is TABLE_READER:  # A table has no mark at its end.
             return not data.endswith(b"\n") or header.height < height
         header.decode()
     except RefusalError as error:

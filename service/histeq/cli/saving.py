@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import secrets
 import signal
 import stat
 import threading
@@ -83,7 +82,7 @@ class Saver:
         """A hidden file beside it is filled, and then takes its name in one step."""
         final = Path(os.path.realpath(path))
         final.parent.mkdir(parents=True, exist_ok=True)
-        draft = final.with_name(f".histeq-{secrets.token_hex(8)}.part")
+        draft = final.with_name(f".histeq-{os.urandom(8).hex()}.part")
         with self._lock:
             file = draft.open("xb")
             self._unfinished.add(draft)

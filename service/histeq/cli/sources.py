@@ -12,8 +12,8 @@ from histeq.cli.flags import STANDARD
 from histeq.cli.subcommands import SUBCOMMANDS
 from histeq.formats.common.reader import HEAD
 from histeq.formats.extensions import split_extension
-from histeq.formats.matrix import table
 from histeq.formats.reading import reader_for
+from histeq.formats.registry import TABLE_READER
 
 # In a folder, these are taken even if they are damaged, and so are named. Text that is not called
 # a table is left alone: it is more often a world file, a label or a note.
@@ -160,5 +160,5 @@ def _is_image(path: Path) -> bool:
     with contextlib.suppress(OSError):
         if path.is_file() and not path.name.lower().endswith(SIDECARS):
             with path.open("rb") as file:
-                return reader_for(file.read(HEAD)) not in (None, table.READER)
+                return reader_for(file.read(HEAD)) not in (None, TABLE_READER)
     return False

@@ -9,8 +9,7 @@ from pathlib import Path
 from histeq.cli.flags import STANDARD, UsageError
 from histeq.cli.saving import is_stream
 from histeq.cli.sources import Source, stem_of
-from histeq.formats.extensions import split_extension
-from histeq.formats.registry import FORMAT_OF_EXTENSION
+from histeq.formats.extensions import FORMAT_OF_EXTENSION, split_extension
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from histeq.formats.common import color_spaces, pillow
 from histeq.formats.common.conversions import rescaled
 from histeq.formats.common.damage import CUT_SHORT, DamageError, too_much_work, unsupported
 from histeq.formats.common.header import INCH, Header, resolution, single_frame
-from histeq.formats.common.reader import Reader, without_frames
+from histeq.formats.common.reader import without_frames
 from histeq.formats.common.writer import Writer
 
 OS2_HEADER, INFO_HEADER = 12, 40
@@ -27,6 +27,7 @@ CALIBRATED, EMBEDDED, LINKED = bytes(4), b"DEBM", b"KNIL"
 MOST_RUN_BYTES_PER_PIXEL, SPARE_BYTES = 4, 4 << 20
 
 
+@without_frames
 def inspect(data: bytes) -> Header:
     (header,) = struct.unpack_from("<I", data, 14)
     width, height = struct.unpack_from("<HH" if header == OS2_HEADER else "<ii", data, 18)
@@ -118,13 +119,9 @@ def encode(image: Image, quality: int) -> bytes:
     return bytes(data)
 
 
-READER = Reader(
-    "bmp", "BMP", rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0", without_frames(inspect)
-)
 WRITER = Writer(
     "bmp",
     "image/bmp",
-    ("bmp",),
     encode,
     encoder_bytes=8,
     largest_profile=0,

@@ -2,6 +2,19 @@
 
 from pathlib import PurePath
 
+EXTENSIONS = {
+    "png": ("png", "apng"),
+    "jpeg": ("jpg", "jpeg"),
+    "webp": ("webp",),
+    "tiff": ("tif", "tiff"),
+    "bmp": ("bmp",),
+    "matrix": ("json",),
+    "npy": ("npy",),
+    "csv": ("csv",),
+    "nifti": ("nii", "nii.gz"),
+}
+"""For each format that is written, with the usual one first."""
+FORMAT_OF_EXTENSION = {each: name for name, known in EXTENSIONS.items() for each in known}
 DOUBLE = ".nii.gz"
 
 

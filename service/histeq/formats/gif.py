@@ -10,7 +10,6 @@ from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError, at_most
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.common.reader import Reader
 from histeq.formats.metadata.blocks import gathered
 
 IMAGE, EXTENSION, TRAILER = b",", b"!", b";"
@@ -89,6 +88,3 @@ def _blocks(data: bytes) -> Iterator[tuple[bytes, int]]:
 
 def _palette_length(flags: int) -> int:
     return 6 << (flags & 7) if flags & 0x80 else 0
-
-
-READER = Reader("gif", "GIF", rb"GIF8[79]a", inspect)

@@ -24,7 +24,7 @@ from histeq.formats.common.conversions import (
 )
 from histeq.formats.common.header import Header, pages_dropped, single_frame, unsigned
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.common.reader import Reader, without_frames
+from histeq.formats.common.reader import without_frames
 from histeq.formats.metadata.blocks import gathered
 from histeq.formats.metadata.exif import read_exif
 
@@ -36,6 +36,7 @@ _AV1_CONFIGURATION = re.compile(rb"av1C..(.)", re.DOTALL)
 _CODE_POINTS = re.compile(rb"colrnclx(..)(..)", re.DOTALL)
 
 
+@without_frames
 def inspect_heic(data: bytes) -> Header:
     try:
         import pillow_heif  # It is slow to import, and may be left out for its licence.
@@ -124,9 +125,3 @@ def _opened_avif(data: bytes) -> tuple[bytes, "PIL.Image.Image", bool]:
 def _noting_color_space(image: Image, meta: memoryview) -> Image:
     stated = (map(int.from_bytes, codes) for codes in _CODE_POINTS.findall(meta))
     return color_spaces.noting(image, not all(color_spaces.is_ordinary(*each) for each in stated))
-
-
-AVIF_READER = Reader("avif", "AVIF", rb"....ftyp(?:....){0,8}?avi[fs]", inspect_avif)
-HEIC_READER = Reader(
-    "heic", "HEIC", rb"....ftyp(?:hei[cxms]|hev[cx]|mif1|msf1)", without_frames(inspect_heic)
-)

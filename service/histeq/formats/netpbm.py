@@ -10,7 +10,7 @@ from histeq.core.image import Image
 from histeq.formats.common.conversions import rescaled
 from histeq.formats.common.damage import CUT_SHORT, DamageError
 from histeq.formats.common.header import Header, pages_dropped, unsigned
-from histeq.formats.common.reader import Reader, without_frames
+from histeq.formats.common.reader import without_frames
 
 _NUMBER = re.compile(rb"(?:\s|#[^\r\n]*+)++(\d{1,10})(?:#[^\r\n]*+)?(?=\s)")
 _COMMENT = re.compile(rb"#[^\r\n]*")
@@ -20,6 +20,7 @@ UNFINISHED = ResultWarning(
 )
 
 
+@without_frames
 def inspect(data: bytes) -> Header:
     kind = int(data[1:2])
     bitmap, channels = kind in (1, 4), 3 if kind in (3, 6) else 1
@@ -85,6 +86,3 @@ def _text(text: bytes, count: int, bitmap: bool) -> tuple[Array, bool]:
     if len(samples) != count:
         raise DamageError(f"it has {len(samples)} samples where its header says {count}")
     return samples, bool(more)
-
-
-READER = Reader("netpbm", "PBM/PGM/PPM", rb"P[1-6][\s#]", without_frames(inspect))

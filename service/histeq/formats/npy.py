@@ -15,7 +15,6 @@ from histeq.core.pixels.from_array import axes_of, axes_warnings, image_of
 from histeq.formats.common.damage import CUT_SHORT, DamageError, unsupported
 from histeq.formats.common.header import Header, pages_dropped
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.common.reader import Reader
 from histeq.formats.common.writer import Writer
 
 MAGIC = b"\x93NUMPY"
@@ -124,11 +123,9 @@ def encode(image: Image, quality: int) -> bytes:
     return b"".join((header.getvalue(), array.data))
 
 
-READER = Reader("npy", "NPY", MAGIC, inspect, inspect_with_axes=inspect)
 WRITER = Writer(
     "npy",
     "application/x-npy",
-    ("npy",),
     encode,
     largest_profile=0,
     deep=True,

@@ -1,53 +1,98 @@
-"""Every format. Each is declared beside its code, and listed here."""
+"""Every format, and where its code is. That code is imported when a file first needs it."""
 
-from histeq.formats import bmp, gif, heif, netpbm, npy, webp
-from histeq.formats.dicom import reader as dicom_reader
-from histeq.formats.jpeg import reader as jpeg_reader
-from histeq.formats.jpeg import writer as jpeg_writer
-from histeq.formats.jpeg2000 import reader as jpeg2000_reader
-from histeq.formats.matrix import json_rows, table
-from histeq.formats.nifti import reader as nifti_reader
-from histeq.formats.nifti import writer as nifti_writer
-from histeq.formats.png import reader as png_reader
-from histeq.formats.png import writer as png_writer
-from histeq.formats.tiff import reader as tiff_reader
-from histeq.formats.tiff import writer as tiff_writer
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib import import_module
+from typing import Any
 
+from histeq.formats.common.reader import Reader
+from histeq.formats.common.writer import Writer
+from histeq.formats.matrix import json_rows
+
+
+@cache
+def _load(place: str) -> Any:
+    """What "module:name" stands for in this package."""
+    module, name = place.split(":")
+    return getattr(import_module(f"histeq.formats.{module}"), name)
+
+
+class Lazy:
+    """A function whose module is imported at the first call."""
+
+    def __init__(self, place: str) -> None:
+        self.place = place
+
+    def __call__(self, *arguments: Any) -> Any:
+        return _load(self.place)(*arguments)
+
+
+class LazyWriters(Mapping[str, Writer]):
+    """Writers by name. The module of each is imported at the first look-up."""
+
+    def __init__(self, **places: str) -> None:
+        self._places = places
+
+    def __getitem__(self, name: str) -> Writer:
+        writer: Writer = _load(self._places[name])
+        return writer
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._places)
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+
+# A preamble and the mark, or a bare data set's first element, in little-endian or big-endian.
+DICOM = rb".{128}DICM|[\x02\x08]\0[\0-\x18]\0(?:[A-Z]{2}|.\0\0\0)|\0\x08\0[\0-\x18][A-Z]{2}"
+JPEG_2000 = rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51"
+BMP = rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0"
+HEIC = rb"....ftyp(?:hei[cxms]|hev[cx]|mif1|msf1)"
+
+TABLE_READER = Reader(
+    "csv", "text table", Lazy("matrix.table:recognises"), Lazy("matrix.table:inspect")
+)
 READERS = (
-    dicom_reader.READER,  # First, because the 128 bytes before DICOM's mark may be a TIFF header.
-    png_reader.READER,
-    jpeg_reader.READER,
-    tiff_reader.READER,
-    webp.READER,
-    gif.READER,
-    bmp.READER,
-    heif.AVIF_READER,
-    heif.HEIC_READER,
-    jpeg2000_reader.READER,
-    netpbm.READER,
-    npy.READER,
-    nifti_reader.READER,
-    table.READER,  # Last, because it has no mark of its own.
+    # First, because the 128 bytes before DICOM's mark may be a TIFF header.
+    Reader("dicom", "DICOM", DICOM, Lazy("dicom.decoding:inspect")),
+    Reader("png", "PNG", rb"\x89PNG\r\n\x1a\n", Lazy("png.reader:inspect")),
+    Reader("jpeg", "JPEG", rb"\xff\xd8\xff", Lazy("jpeg.reader:inspect")),
+    Reader("tiff", "TIFF", rb"(?:II[*+]\0|MM\0[*+])(?!....CR)", Lazy("tiff.decoding:inspect")),
+    Reader("webp", "WebP", rb"RIFF....WEBP", Lazy("webp:inspect")),
+    Reader("gif", "GIF", rb"GIF8[79]a", Lazy("gif:inspect")),
+    Reader("bmp", "BMP", BMP, Lazy("bmp:inspect")),
+    Reader("avif", "AVIF", rb"....ftyp(?:....){0,8}?avi[fs]", Lazy("heif:inspect_avif")),
+    Reader("heic", "HEIC", HEIC, Lazy("heif:inspect_heic")),
+    Reader("jpeg2000", "JPEG 2000", JPEG_2000, Lazy("jpeg2000.reader:inspect")),
+    Reader("netpbm", "PBM/PGM/PPM", rb"P[1-6][\s#]", Lazy("netpbm:inspect")),
+    Reader("npy", "NPY", rb"\x93NUMPY", Lazy("npy:inspect"), inspect_with_axes=Lazy("npy:inspect")),
+    Reader("nifti", "NIfTI", Lazy("nifti.signature:recognises"), Lazy("nifti.decoding:inspect")),
+    TABLE_READER,  # Last, because it has no mark of its own.
 )
 
 FORMAT_NAMES = (*(reader.name for reader in READERS), json_rows.NAME)
 """What HISTEQ_FORMATS may list."""
 
-WRITERS = {
-    writer.name: writer
-    for writer in (
-        png_writer.WRITER,
-        jpeg_writer.WRITER,
-        webp.WRITER,
-        tiff_writer.WRITER,
-        bmp.WRITER,
-        json_rows.WRITER,
-        npy.WRITER,
-        table.WRITER,
-        nifti_writer.WRITER,
-    )
-}
+WRITERS = LazyWriters(
+    png="png.writer:WRITER",
+    jpeg="jpeg.writer:WRITER",
+    webp="webp:WRITER",
+    tiff="tiff.writer:WRITER",
+    bmp="bmp:WRITER",
+    matrix="matrix.json_rows:WRITER",
+    npy="npy:WRITER",
+    csv="matrix.table:WRITER",
+    nifti="nifti.writer:WRITER",
+)
 
-FORMAT_OF_EXTENSION = {
-    extension: name for name, writer in WRITERS.items() for extension in writer.extensions
-}
+# With pydicom, tifffile and nibabel, every job process would take twice as long to start.
+NOT_PRELOADED = ("dicom", "tiff", "nifti")
+
+
+def preload() -> None:
+    """Import the formats' code now, so that a service's first request does not wait for it."""
+    for reader in READERS:
+        if isinstance(reader.inspect, Lazy) and reader.name not in NOT_PRELOADED:
+            _load(reader.inspect.place)
+    list(WRITERS.values())

@@ -10,7 +10,6 @@ from histeq.formats.common import pillow
 from histeq.formats.common.damage import CUT_SHORT, DamageError, at_most
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.common.reader import Reader
 from histeq.formats.common.writer import UNLIMITED, MetadataRoom, Writer
 
 FRAME_HEADER = 16
@@ -144,11 +143,9 @@ def _encode(image: Image, quality: int) -> bytes:
     return out.getvalue()
 
 
-READER = Reader("webp", "WebP", rb"RIFF....WEBP", inspect)
 WRITER = Writer(
     "webp",
     "image/webp",
-    ("webp",),
     encode,
     encoder_bytes=26,
     longest_side=16383,

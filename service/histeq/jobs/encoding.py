@@ -9,9 +9,7 @@ from histeq.core.image import Image
 from histeq.core.methods.threshold import Threshold
 from histeq.formats.common.writer import Writer
 from histeq.formats.matrix.json_rows import MatrixWriter, TextWriter
-from histeq.formats.png.writer import WRITER as PNG
 from histeq.formats.registry import WRITERS
-from histeq.formats.tiff.writer import WRITER as TIFF
 from histeq.jobs.job import Images, Job
 from histeq.jobs.metadata import with_metadata
 from histeq.jobs.options import JobOptions
@@ -34,7 +32,7 @@ def choose_writer(job: Job, *, matrix: bool = True, extension: str | None = None
     writer = WRITERS[options.format or header.reply_format]
     too_shallow = options.depth == 16 and not (writer.deep or options.format)
     if too_shallow or (isinstance(writer, MatrixWriter) and not matrix):
-        writer = PNG
+        writer = WRITERS["png"]
     writer.check(header)
     if isinstance(writer, TextWriter):  # A digit and a comma for each pixel, at the least.
         job.limits.check_matrix(2 * header.pixels, "asked for")
@@ -60,7 +58,7 @@ def _writer_for(result: Image, writer: Writer, options: JobOptions) -> Writer:
     if _holds(writer, result):
         return writer
     if options.format is None:
-        return PNG if _holds(PNG, result) else TIFF
+        return WRITERS["png" if _holds(WRITERS["png"], result) else "tiff"]
     raise RefusalError(
         "format_cannot_hold",
         f"format={options.format} cannot hold the {result.pixels.dtype} samples that "

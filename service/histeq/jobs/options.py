@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option
 from histeq.core.options.options import Options
-from histeq.formats.registry import FORMAT_OF_EXTENSION, WRITERS
+from histeq.formats.extensions import EXTENSIONS, FORMAT_OF_EXTENSION
 
 _FORMATS = parsers.choice(
-    {name: name.upper() for name in WRITERS}
+    {name: name.upper() for name in EXTENSIONS}
     | {"webp": "WebP", "nifti": "NIfTI", "matrix": "JSON matrix"},
     FORMAT_OF_EXTENSION,
 )

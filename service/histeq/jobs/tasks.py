@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from importlib import import_module
 
 from histeq.core import measuring, pipeline
 from histeq.core.errors import RefusalError, ResultWarning
@@ -11,10 +12,9 @@ from histeq.core.options.options import MEASURING
 from histeq.core.pixels.bands import choose_bands
 from histeq.core.replies import histogram_reply
 from histeq.core.reporting import Result
-from histeq.figure.layout import MOST_BINS, draw_figure
+from histeq.formats import registry
 from histeq.formats.common.header import single_frame
 from histeq.formats.common.writer import Writer
-from histeq.formats.png.writer import WRITER as PNG
 from histeq.jobs import reports
 from histeq.jobs.encoding import choose_writer, encode, for_format
 from histeq.jobs.footprint import footprint
@@ -68,6 +68,9 @@ class Plot(Task):
         return footprint(job, None, report=True)
 
     def run(self, job: Job, clock: Stopwatch) -> Output:
+        from histeq.figure.layout import MOST_BINS, draw_figure  # Pillow is slow to import.
+
+        png = registry.WRITERS["png"]
         with clock.step("decode"):
             images = decode(job)
         with clock.step("equalize"):
@@ -76,8 +79,8 @@ class Plot(Task):
             figure = Image(
                 single_frame(draw_figure(choose_bands(images.image, job.options.bands), result))
             )
-            file = encode(figure, PNG, job)
-        return Output([file.data], PNG.media_type, PNG.extensions[0], result.image.warnings)
+            file = encode(figure, png, job)
+        return Output([file.data], png.media_type, png.extensions[0], result.image.warnings)
 
 
 class Measure(Task):
@@ -96,6 +99,12 @@ class Measure(Task):
             return reports.as_json(
                 histogram_reply(measurement), (*ignored, *measurement.image.warnings)
             )
+
+
+def preload() -> None:
+    """Import what the tasks would import at first use, so that no request waits for it."""
+    registry.preload()
+    import_module("histeq.figure.layout")
 
 
 def tally(job: Job) -> SavedHistograms | None:

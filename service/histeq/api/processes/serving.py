@@ -14,6 +14,7 @@ from histeq.api.processes import messages
 from histeq.api.processes.messages import LENGTH, Done, Failed, Order, Ready, Trim
 from histeq.api.work import Work
 from histeq.core.errors import RefusalError
+from histeq.jobs import tasks
 from histeq.jobs.output import Stopwatch
 from histeq.settings import Settings
 
@@ -55,6 +56,7 @@ def serve(connection: socket.socket) -> None:
     channel = Channel(connection)
     with contextlib.suppress(ConnectionError):  # The worker has gone.
         settings = channel.receive()
+        tasks.preload()
         gc.freeze()  # So that collecting cycles passes over all that the start has made.
         channel.send(Ready())
         while True:

@@ -9,6 +9,7 @@ from histeq.core.image import Extras, Image, Layout, Metadata, Resolution
 from histeq.formats.common.color_spaces import DROPPED
 from histeq.formats.common.conversions import on_white
 from histeq.formats.common.header import Header
+from histeq.formats.extensions import EXTENSIONS
 
 # Milliseconds for a frame of a stack, which has no timing of its own.
 DEFAULT_DURATION = 100
@@ -37,8 +38,6 @@ NO_ROOM = MetadataRoom(lambda file, metadata: file, 0, 0, 0)
 class Writer:
     name: str
     media_type: str
-    extensions: tuple[str, ...]
-    """Of file names, the usual one first."""
     encode: Callable[[Image, int], bytes]
     """From a picture that fits the format, and a quality."""
     encoder_bytes: int = 0
@@ -65,6 +64,10 @@ class Writer:
     metadata_room: MetadataRoom = NO_ROOM
     is_lossy: Callable[[Image], bool] = lambda image: False
     """Whether it would change this picture's samples."""
+
+    @property
+    def extensions(self) -> tuple[str, ...]:
+        return EXTENSIONS[self.name]
 
     @property
     def is_picture(self) -> bool:

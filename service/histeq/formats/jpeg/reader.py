@@ -20,7 +20,7 @@ from histeq.formats.common.header import (
     single_frame,
     unsigned,
 )
-from histeq.formats.common.reader import Reader, without_frames
+from histeq.formats.common.reader import without_frames
 from histeq.formats.jpeg import completeness, segments
 from histeq.formats.jpeg.metadata import exif_block, read_metadata
 from histeq.formats.jpeg.segments import Structure
@@ -31,6 +31,7 @@ STRAY_BYTES = ResultWarning("suspect_data", "the JPEG has stray bytes, and may b
 COARSE = ResultWarning("suspect_data", "the progressive JPEG ends before its finest scans")
 
 
+@without_frames
 def inspect(data: bytes) -> Header:
     structure = segments.read_structure(data)
     if structure.process == segments.JPEG_LS:
@@ -90,6 +91,3 @@ def _resolution(structure: Structure, exif: Exif) -> Resolution | None:
         return resolution(across, down, {1: 1.0, 2: 2.54}.get(unit))
     exif_unit = exif.number(RESOLUTION_UNIT)
     return resolution(exif_across, exif_down, TIFF_UNITS.get(2 if exif_unit is None else exif_unit))
-
-
-READER = Reader("jpeg", "JPEG", rb"\xff\xd8\xff", without_frames(inspect))

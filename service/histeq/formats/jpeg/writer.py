@@ -43,7 +43,6 @@ def _holds_dpi(dpi: float) -> bool:
 WRITER = Writer(
     "jpeg",
     "image/jpeg",
-    ("jpg", "jpeg"),
     encode,
     file_bytes=lambda quality: 1 if quality <= 90 else 2.25,
     longest_side=65500,

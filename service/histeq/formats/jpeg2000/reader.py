@@ -11,7 +11,7 @@ from histeq.formats.common import color_spaces
 from histeq.formats.common.boxes import list_boxes, read_boxes
 from histeq.formats.common.conversions import fill_alpha, from_bits, from_cmyk
 from histeq.formats.common.header import INCH, Header, resolution, single_frame, unsigned
-from histeq.formats.common.reader import Reader, without_frames
+from histeq.formats.common.reader import without_frames
 from histeq.formats.jpeg2000 import codestream, georeference
 from histeq.formats.metadata.blocks import gathered
 from histeq.formats.tiff.extras import TiffExtras
@@ -26,6 +26,7 @@ OPACITIES = (1, 2)  # Kinds of channel.
 UNREADABLE = ResultWarning("georeference_dropped", "this JPEG 2000's georeference cannot be read")
 
 
+@without_frames
 def inspect(data: bytes) -> Header:
     size = codestream.read_size(data)
     header = {} if data.startswith(codestream.START) else read_boxes(read_boxes(data)[b"jp2h"])
@@ -103,8 +104,3 @@ def _resolution(content: bytes | memoryview) -> Resolution | None:
     return resolution(
         across / per_across * 10 ** powers[1], down / per_down * 10 ** powers[0], INCH
     )
-
-
-READER = Reader(
-    "jpeg2000", "JPEG 2000", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", without_frames(inspect)
-)

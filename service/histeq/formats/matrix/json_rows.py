@@ -204,7 +204,6 @@ class MatrixWriter(TextWriter):
 WRITER = MatrixWriter(
     NAME,
     "application/json",
-    ("json",),
     encode,
     encoder_bytes=48,
     largest_profile=0,

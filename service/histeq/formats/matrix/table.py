@@ -10,7 +10,6 @@ from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.image import Image
 from histeq.formats.common.header import Header
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.common.reader import Reader
 from histeq.formats.matrix import brackets, cells, delimited, display, json_rows
 from histeq.formats.matrix.layout import MOST_LINES, lines_of
 from histeq.formats.matrix.separators import count_numbers
@@ -98,11 +97,9 @@ class CsvWriter(json_rows.TextWriter):
         return image, warnings
 
 
-READER = Reader("csv", "text table", recognises, inspect)
 WRITER = CsvWriter(
     "csv",
     "text/csv",
-    ("csv",),
     encode,
     encoder_bytes=72,
     largest_profile=0,

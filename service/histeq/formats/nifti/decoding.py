@@ -25,7 +25,7 @@ from histeq.formats.common.damage import CUT_SHORT, DamageError, too_much_work, 
 from histeq.formats.common.header import INCH, Header, resolution
 from histeq.formats.common.limits import Limits, frame_range
 from histeq.formats.nifti.extras import NiftiExtras
-from histeq.formats.nifti.reader import GZIP, HEADER_SIZES, head_of, version_of
+from histeq.formats.nifti.signature import GZIP, HEADER_SIZES, head_of, version_of
 
 LARGEST_EXTENSIONS = 64 << 20
 BEST_DEFLATE_RATIO = 1032

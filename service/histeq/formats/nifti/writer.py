@@ -69,6 +69,10 @@ def _header(image: Image) -> "Nifti1Header":
 
 @dataclass(frozen=True)
 class NiftiWriter(Writer):
+    @property
+    def extensions(self) -> tuple[str, ...]:
+        return ("nii.gz",) if self is GZIP_WRITER else super().extensions
+
     def check(self, header: Header) -> None:
         if header.reply_format != self.name:
             raise RefusalError(
@@ -89,7 +93,6 @@ class NiftiWriter(Writer):
 WRITER = NiftiWriter(
     "nifti",
     "application/x-nifti",
-    ("nii", "nii.gz"),
     encode,
     largest_profile=0,
     deep=True,
@@ -97,6 +100,4 @@ WRITER = NiftiWriter(
     frames=True,
     extras=NiftiExtras,
 )
-GZIP_WRITER = replace(
-    WRITER, media_type="application/gzip", extensions=("nii.gz",), encode=encode_gzipped
-)
+GZIP_WRITER = replace(WRITER, media_type="application/gzip", encode=encode_gzipped)

@@ -14,7 +14,6 @@ from histeq.formats.common.conversions import upright
 from histeq.formats.common.damage import CUT_SHORT, DamageError
 from histeq.formats.common.header import INCH, Header, pages_dropped, resolution, unsigned
 from histeq.formats.common.limits import Limits, frame_range
-from histeq.formats.common.reader import Reader
 from histeq.formats.metadata.exif import read_exif
 from histeq.formats.png import chunks as png
 from histeq.formats.png.metadata import TEXT_CHUNKS, Texts, read_metadata
@@ -153,6 +152,3 @@ def _over(front: Array, back: Array) -> Array:
     share = np.divide(near, near + far, out=np.ones_like(near), where=far > 0)
     color = front[..., :-1] * share + back[..., :-1] * (1 - share)
     return rounded(np.concatenate([color, near + far], axis=-1), front.dtype)
-
-
-READER = Reader("png", "PNG", png.SIGNATURE, inspect)

@@ -100,7 +100,6 @@ def _better_filter(frame: Array) -> int:
 WRITER = Writer(
     "png",
     "image/png",
-    ("png", "apng"),
     encode,
     deep=True,
     frames=True,

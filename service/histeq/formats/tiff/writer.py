@@ -158,7 +158,6 @@ def _write_mask(file: "TiffWriter", valid: Mask) -> None:
 WRITER = Writer(
     "tiff",
     "image/tiff",
-    ("tif", "tiff"),
     encode,
     file_copies=1.25,
     deep=True,

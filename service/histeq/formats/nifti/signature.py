@@ -1,10 +1,6 @@
-"""Reading NIfTI 1 and 2, as .nii or .nii.gz."""
+"""Recognising NIfTI 1 and 2, as .nii or .nii.gz, without nibabel."""
 
 from isal import isal_zlib
-
-from histeq.formats.common.header import Header
-from histeq.formats.common.limits import Limits
-from histeq.formats.common.reader import Reader
 
 GZIP = b"\x1f\x8b"
 HEADER_SIZES = {1: 348, 2: 540}
@@ -36,10 +32,5 @@ def version_of(head: bytes) -> int | None:
     return None
 
 
-def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
-    from histeq.formats.nifti import decoding  # nibabel is slow to import.
-
-    return decoding.inspect(data, frame, limits)
-
-
-READER = Reader("nifti", "NIfTI", lambda data: version_of(head_of(data)) is not None, inspect)
+def recognises(data: bytes) -> bool:
+    return version_of(head_of(data)) is not None
