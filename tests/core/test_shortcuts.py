@@ -1,6 +1,8 @@
 """The shortcuts change no result, and the plan holds no pixels."""
 
+import dataclasses
 import pickle
+import random
 
 import numpy as np
 import pytest
@@ -10,7 +12,8 @@ from histeq.core.image import Image, Layout
 from histeq.core.options.options import Options
 from histeq.core.plan.deciding import decide
 from histeq.core.plan.preparing import prepare_inputs
-from tests.core.cases import random_case
+from histeq.core.shortcuts import plans, remembered_plan
+from tests.core.cases import COLORS, random_case, random_image
 from tests.support import noise
 
 
@@ -39,6 +42,77 @@ def test_results_are_the_same_with_and_without_shortcuts(first_seed):
         np.testing.assert_equal(outcome(seed, overwrite=True), plain, f"seed {seed}")
         refused += isinstance(plain, str)
     assert refused < 15
+
+
+def plain_case(seed):
+    """Few forms and few options, so that many different images meet each remembered plan."""
+    pick, rng = random.Random(seed), np.random.default_rng(seed)
+    dtype, channels = pick.choice(["uint8", "uint8", "uint16"]), pick.choice([1, 3, 3])
+    ends = pick.choice([(0, np.iinfo(dtype).max), (90, 140), (7, 7)])
+    fields = pick.choice(
+        [
+            *[{}] * 4,
+            {"layout": Layout.BANDS if channels > 1 else Layout.COLOR},
+            {"layout": Layout.BANDS, "band_numbers": (4, 3, 2)} if channels > 1 else {},
+            {"frames_per_volume": 2},
+            {"nodata_per_band": True},
+            {"nodata": 100},
+            {"valid": rng.random((4, 9, 8)) < 0.8},
+            {"untyped": True, "bits": 7, "bottom_up": True, "lossy": True},
+        ]
+    )
+    options = pick.choice(
+        [
+            {},
+            {"method": "clahe"},
+            {"method": "clahe", "clip_limit": 2},
+            {"method": "clahe", "tiles": "2x2x2"},
+            {"color": pick.choice(COLORS)},
+            {"depth": 8, "strength": 0.5},
+            {"range": "own"},
+        ]
+    )
+    image = Image(random_image(rng, dtype, ends, (4, 9, 8, channels)), **fields)
+    return image, Options.read(options.items())
+
+
+def test_a_remembered_plan_is_the_plan_that_deciding_gives():
+    remembered = 0
+    for seed in range(600):
+        image, options = plain_case(seed)
+        if (found := remembered_plan(image, options)) is None:
+            continue
+        remembered += 1
+        plan = decide(prepare_inputs(image, options).samples, options)
+        assert found[1] == plan, f"seed {seed}"
+        assert repr(found[1].options.applied()) == repr(plan.options.applied())
+        fast, plain = (pipeline.equalize(image, options, shortcuts=on) for on in (True, False))
+        np.testing.assert_equal(vars(fast.image), vars(plain.image), f"seed {seed}")
+    assert 300 < remembered < 500
+
+
+def test_every_field_of_an_image_has_been_weighed_for_the_remembered_plans():
+    """A new field that bears on a plan belongs in `Form`, or else must rule the shortcut out."""
+    rule_out = {"nodata", "valid", "indices", "calibration"}
+    only_with_other_inputs = {"bits", "untyped", "lossy", "bottom_up"}
+    passed_on = {"own_units", "relit", "profile", "resolution", "durations", "plays"}
+    passed_on |= {"metadata", "extras", "warnings"}
+    weighed = {"pixels", *plans.Form._fields, *rule_out, *only_with_other_inputs, *passed_on}
+    assert {field.name for field in dataclasses.fields(Image)} <= weighed
+
+
+def test_a_remembered_plan_holds_no_pixels():
+    image = Image(noise((1, 999, 999, 3)))
+    samples, _ = remembered_plan(image, Options())
+    assert samples.validity.nodata._image.pixels.base.nbytes == 1
+
+
+def test_remembered_options_are_not_taken_for_equal_values_of_another_type():
+    assert Options.read([("strength", 1)]) is Options.read([("strength", 1)])
+    Options.read([("bands", (1, 2))])
+    for name, value in [("strength", True), ("bands", (True, 2))]:
+        with pytest.raises(ValueError, match=f"{name} must be"):
+            Options.read([(name, value)])
 
 
 def test_a_plan_is_plain_data_without_pixels():

@@ -20,6 +20,9 @@ def blocks(length: int, size: int = BLOCK) -> Iterator[slice]:
 def blockwise(function: Callable[..., Array], dtype: DTypeLike, *arrays: Array) -> Array:
     """`function(*arrays)`, shaped like the first array and cast to `dtype`, block by block."""
     out = np.empty(arrays[0].shape, dtype)
+    if 0 < len(out) <= BLOCK:
+        out[:] = function(*arrays)
+        return out
     for block in blocks(len(out)):
         out[block] = function(*(array[block] for array in arrays))
     return out

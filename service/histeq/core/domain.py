@@ -48,12 +48,14 @@ class Levels(Domain):
     @cached_property
     def values(self) -> Array:
         """Every level, in the input's units."""
-        return np.arange(self.scale.levels) + self.offset
+        values = np.arange(self.offset, self.offset + self.scale.levels)
+        values.flags.writeable = False  # All images of 8 or of 16 bits share them.
+        return values
 
     def counted(self, values: Array) -> Array:
         dtype, top = self.scale.dtype, int(self.scale.top)
         if values.dtype == dtype and not self.offset:
-            return values if top == np.iinfo(dtype).max else np.minimum(values, top)
+            return values if top == full_scale(dtype).top else np.minimum(values, top)
         wide = np.int32 if values.itemsize <= 2 else np.int64
         # The clip only touches nodata, which may lie far outside the range of the rest.
         return blockwise(lambda v: v.astype(wide).clip(*self.bounds) - self.offset, dtype, values)
@@ -94,9 +96,12 @@ class Span(Domain):
         )
 
 
+_ALL_LEVELS = {np.dtype(each): Levels(full_scale(each)) for each in (np.uint8, np.uint16)}
+
+
 def is_unsigned(dtype: np.dtype[Any]) -> bool:
     """Whether the type is uint8 or uint16, whose whole range is the default scale."""
-    return dtype in (np.uint8, np.uint16)
+    return dtype in _ALL_LEVELS
 
 
 def holds(dtype: np.dtype[Any], value: float) -> bool:
@@ -113,7 +118,7 @@ def domain_of(dtype: np.dtype[Any], low: float, high: float, levels: int | None 
         shallow = dtype == np.uint8 and levels <= 256
         return Levels(Scale(np.dtype(np.uint8 if shallow else np.uint16), levels - 1))
     if is_unsigned(dtype):
-        return Levels(full_scale(dtype))
+        return _ALL_LEVELS[dtype]
     if dtype.kind == "f":
         if low == high or 0 <= low <= high <= 1:
             low, high = min(low, 0.0), max(high, 1.0)

@@ -7,7 +7,7 @@ from histeq.core.options.options import Options, check_inputs
 from histeq.core.plan.deciding import decide
 from histeq.core.plan.preparing import prepare_inputs
 from histeq.core.reporting import Reporter, Result
-from histeq.core.shortcuts import FastApplier
+from histeq.core.shortcuts import FastApplier, remembered_plan
 
 
 def equalize(
@@ -28,8 +28,13 @@ def equalize(
     `shortcuts` changes the speed, and never the result.
     """
     check_inputs(options.method, reference=reference is not None, basis=basis is not None)
-    samples, reference_counts, basis_counts = prepare_inputs(image, options, mask, reference, basis)
-    plan = decide(samples, options, reference_counts, basis_counts)
+    alone = mask is None and reference is None and basis is None
+    if shortcuts and alone and (remembered := remembered_plan(image, options)):
+        samples, plan = remembered
+    else:
+        inputs = prepare_inputs(image, options, mask, reference, basis)
+        samples = inputs.samples
+        plan = decide(samples, options, inputs.reference, inputs.basis)
     applier = FastApplier(samples, plan, overwrite) if shortcuts else Applier(samples, plan)
     reporter = Reporter(samples, plan, bins)
 

@@ -1,11 +1,13 @@
 """The range that a result runs over, and putting numbers on it."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from histeq.core.arrays import Array, blockwise, rounded
+from histeq.core.caching import cached_property
 from histeq.core.loops import look_up
 
 TOP_16 = 65535
@@ -23,13 +25,13 @@ class Scale:
     def fractional(self) -> bool:
         return self.dtype.kind == "f"
 
-    @property
+    @cached_property
     def countable(self) -> bool:
         """Whether the scale has few enough steps, and small enough values, for exact arithmetic."""
         small = max(-self.bottom, self.top) < 2**53
         return not self.fractional and small and self.top - self.bottom <= TOP_16
 
-    @property
+    @cached_property
     def levels(self) -> int:
         return int(self.top - self.bottom) + 1 if self.countable else TOP_16 + 1
 
@@ -52,14 +54,19 @@ class Scale:
             return shares
         if not self.countable:
             return blockwise(lambda n: self.from_fractions(n / denominator), self.dtype, numerators)
-        doubled = 2 * numerators.astype(np.int64) * (self.levels - 1)
-        steps = (doubled + (0 if floor else denominator)) // (2 * denominator)
-        values: Array = (steps + int(self.bottom)).astype(self.dtype)
+        steps = numerators.astype(np.int64)
+        steps *= 2 * (self.levels - 1)
+        if not floor:
+            steps += denominator
+        steps //= 2 * denominator
+        if self.bottom:
+            steps += int(self.bottom)
+        values: Array = steps.astype(self.dtype)
         return values
 
     def convert(self, values: Array, source: "Scale") -> Array:
         """Values on the scale `source`, which starts at 0, converted to this scale."""
-        if source == self:
+        if source is self or source == self:
             return values
         if source.fractional:
             return blockwise(
@@ -71,7 +78,11 @@ class Scale:
 
 def full_scale(dtype: Any) -> Scale:
     """The whole range of uint8 or uint16, or 0..1 in a float type."""
-    dtype = np.dtype(dtype)
+    return _full_scale(np.dtype(dtype))
+
+
+@cache
+def _full_scale(dtype: np.dtype[Any]) -> Scale:
     return Scale(dtype, 1.0 if dtype.kind == "f" else np.iinfo(dtype).max)
 
 

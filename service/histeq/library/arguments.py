@@ -19,7 +19,7 @@ ArrayOrHistograms: TypeAlias = ArrayLike | Mapping[str, Any] | Sequence[Mapping[
 
 
 def as_array(given: Any, name: str) -> Array:
-    if isinstance(given, np.ma.MaskedArray):
+    if type(given) is np.ndarray or isinstance(given, np.ma.MaskedArray):
         return given
     if isinstance(given, str | bytes | os.PathLike) or hasattr(given, "read"):
         raise RefusalError(

@@ -33,21 +33,24 @@ class Applier:
         """Fill the step's bands of the result."""
         out = self.pixels[:, step.group.output_bands]
         self._write_new_samples(step, plane, mapping, out)
-        self._restore_unselected(step, plane, out)
+        if not self.samples.validity.selects_all:
+            self._restore_unselected(step, plane, out)
 
     def finish(self) -> tuple[Array, list[ResultWarning]]:
         """The result with nodata marked, once every step is applied."""
+        if self.plan.marking.marker is None:
+            return self.pixels, []
         steps = self.plan.steps
         scales = [s.finish.output_scale for s in steps for _ in each_band(s.group.output_bands)]
         return self.pixels, mark_nodata(self.plan.marking, self.samples, self.pixels, scales)
 
     def _allocate(self) -> Array:
         """Room for the result, with alpha filled in."""
-        image, dtype = self.samples.image, self.plan.output_dtype
-        shape = len(self.samples.counted), self.plan.output_bands + image.has_alpha
+        alpha, dtype = self.samples.image.alpha, self.plan.output_dtype
+        shape = len(self.samples.counted), self.plan.output_bands + (alpha is not None)
         pixels = np.empty(shape, dtype)
-        if image.alpha is not None:
-            pixels[:, -1] = convert_alpha(image.alpha, dtype)
+        if alpha is not None:
+            pixels[:, -1] = convert_alpha(alpha, dtype)
         return pixels
 
     def _write_new_samples(self, step: Step, plane: Plane, mapping: Mapping, out: Array) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from histeq.core import loops
 from histeq.core.arrays import Array, blockwise, fraction
+from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, Levels, Span, domain_of, holds
 from histeq.core.scale import Scale
 
@@ -33,7 +34,7 @@ class Finish:
     inverts: bool = False
     """Whether higher samples become darker, as a viewer shows the real values of MONOCHROME1."""
 
-    @property
+    @cached_property
     def output_domain(self) -> Domain:
         scale = self.output_scale
         if not self.keeps_units:
@@ -72,6 +73,8 @@ class Finish:
 
     def after(self, transfer: Callable[[Array], Array]) -> Callable[[Array], Array]:
         """The function from the input's values to the result's: `transfer`, then this finish."""
+        if self._changes_nothing:
+            return transfer
         return lambda values: self.blend_and_scale(transfer(values), self.domain.counted(values))
 
     def convert_nodata(self, nodata: float) -> float | None:
@@ -82,6 +85,10 @@ class Finish:
         if working.fractional or not (isinstance(nodata, int) and 0 <= nodata <= working.top):
             return None
         return int(output.from_ratios(np.array(nodata), int(working.top)))
+
+    @cached_property
+    def _changes_nothing(self) -> bool:
+        return self.strength == 1 and self.output_scale == self.working_scale and not self.inverts
 
     def _to_output(self, samples: Array) -> Array:
         scale = self.output_scale

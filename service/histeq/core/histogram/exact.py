@@ -29,7 +29,7 @@ class Histogram:
 
     @cached_property
     def cumulative(self) -> Array:
-        return np.cumsum(self.counts, dtype=self.counts.dtype)
+        return np.add.accumulate(self.counts, dtype=self.counts.dtype)
 
     @cached_property
     def total(self) -> int:

@@ -3,8 +3,8 @@
 import difflib
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import Any, Self
+from functools import cache, lru_cache
+from typing import Any, Self, TypeAlias
 
 from histeq.core.colors import COLOR_MODES
 from histeq.core.colors.mode import ColorMode
@@ -33,6 +33,11 @@ MEASURING = (
     "bins",
 )
 """The options that matter where no pixel is changed."""
+
+Entries: TypeAlias = tuple[tuple[str, object], ...]
+# These bound the size of the options whose reading is remembered.
+MOST_REMEMBERED_VALUES = 32
+LONGEST_REMEMBERED_VALUE = 64
 
 
 @dataclass(frozen=True)
@@ -171,7 +176,20 @@ class Options:
 
         `images` are the caller's names for images, which a misspelt name may have meant.
         """
-        given, declared = list(given), cls.declared()
+        entries = tuple(given)
+        repeatable = len(entries) <= MOST_REMEMBERED_VALUES and all(map(_is_small, entries))
+        read = cls._read_remembered if repeatable else cls._read
+        return read(entries, tuple(images))
+
+    @classmethod
+    @lru_cache(maxsize=128)
+    def _read_remembered(cls, given: Entries, images: tuple[str, ...]) -> Self:
+        """Callers send the same options again and again. A refusal is not remembered."""
+        return cls._read(given, images)
+
+    @classmethod
+    def _read(cls, given: Entries, images: tuple[str, ...]) -> Self:
+        declared = cls.declared()
         named = _parsed([entry for entry in given if entry[0] == "method"], declared, images)
         method = named.get("method", DEFAULT_METHOD)
         of_method = {each.name: each for each in options_of(type(method))}
@@ -212,6 +230,18 @@ def check_inputs(method: Method[Any], *, reference: bool, basis: bool) -> None:
     if method.needs_reference and not reference:
         detail = f"method={method} needs a second image, sent as 'reference'"
         raise RefusalError("invalid_option", detail)
+
+
+def _is_small(entry: tuple[str, object]) -> bool:
+    """Whether the value is short, cannot change, and equals no value that reads otherwise.
+
+    So True, which equals 1, is left out. All parsers read 1 and 1.0 alike.
+    """
+    _, value = entry
+    if type(value) is str:
+        return len(value) <= LONGEST_REMEMBERED_VALUE
+    parts = value if type(value) is tuple and len(value) <= 4 else (value,)
+    return value is None or {int, float}.issuperset(map(type, parts))
 
 
 def _unused(name: str, method: Method[Any], user: str) -> RefusalError:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError
 from histeq.core.options import parsers
@@ -11,6 +13,8 @@ CORE_ORDER = "TDHWC"
 """T and D together are the frames. T appears only beside D, in a series of volumes."""
 # The axes that a second array may leave out, in the order in which they are taken to be missing.
 OPTIONAL_AXES = {"mask": "CNTD", "reference": "NTDC", "basis": "NTDC"}
+# The usual arrays are in the core's order already, and only lack some axes.
+_ADDING_AXES = {"HW": np.s_[None, :, :, None], "HWC": np.s_[None, :, :, :]}
 
 
 @dataclass(frozen=True)
@@ -66,12 +70,18 @@ class Axes:
 
     def to_frames(self, array: Array) -> Array:
         """The array as (frames, height, width, channels)."""
+        if index := _ADDING_AXES.get(self.letters):
+            return array[index]
         order = [self.letters.index(each) for each in f"N{CORE_ORDER}" if each in self.letters]
         return array.transpose(order).reshape(self.frames_shape(array.shape))
 
     def from_frames(self, frames: Array, frames_per_volume: int | None = None) -> Array:
         """A view with these axes. Several channels get an axis at the end, if they have none."""
         count, height, width, channels = frames.shape
+        if self.letters == "HW" and count == channels == 1:
+            return frames.reshape(height, width)
+        if self.letters == "HWC":
+            return frames.reshape(height, width, channels)
         letters = self.letters + "C" * (channels > 1 and "C" not in self.letters)
         depth = min(frames_per_volume or count, count)
         lengths = dict(

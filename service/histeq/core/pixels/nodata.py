@@ -55,6 +55,8 @@ class NodataMasks:
             self.values = []
         self.from_file = not given or given == in_file
         """Whether the file itself declares the nodata value."""
+        self.is_absent = not self.values and self.valid is None and image.pixels.dtype.kind != "f"
+        """Whether all pixels are known to be data, without a look at them."""
 
     @property
     def value(self) -> float | None:
@@ -86,6 +88,8 @@ class NodataMasks:
 
     def data(self, bands: slice) -> Mask | None:
         """The pixels that can be counted."""
+        if self.is_absent:
+            return None
         return intersect(self.valid, self.other_than_value(bands), self.finite(bands))
 
     def count_non_finite(self) -> int:

@@ -71,15 +71,19 @@ class Plane:
         return histogram
 
     def is_constant(self) -> bool:
-        """Whether no two selected samples differ. For a picture, the first block settles it."""
+        """Whether no two selected samples differ. For a picture, a few samples settle it."""
+        step = len(self.samples) // 16 + 1
+        few, selected = self.samples[::step, 0], self.selections[0].flat
+        if len(set((few if selected is None else few[selected[::step]]).tolist())) > 1:
+            return False
         seen = set()
         for band, selection in zip(self.samples.T, self.selections, strict=True):
             for block in blocks(len(band), BLOCK // 4):
-                selected = (
+                samples = (
                     band[block] if selection.flat is None else band[block][selection.flat[block]]
                 )
-                if selected.size:
-                    seen |= {selected.min(), selected.max()}
+                if samples.size:
+                    seen |= {samples.min(), samples.max()}
                 if len(seen) > 1:
                     return False
         return True

@@ -43,6 +43,8 @@ class Validity:
 
     def selection(self, bands: slice) -> Selection:
         """The pixels that are counted in these bands."""
+        if self.visible is None and self.nodata.is_absent:
+            return self.requested
         return self.requested.within(self.visible, self.nodata.data(bands))
 
     def data(self, bands: slice) -> Selection:

@@ -71,6 +71,7 @@ class VolumePart(NamedTuple):
     """Along the frames, the rows and the columns."""
 
 
+@lru_cache(maxsize=128)
 def grid_for(tiles: Tiles, frames: int, height: int, width: int) -> Grid:
     # If one side of a frame does not divide, OpenCV pads both, even a side that does.
     padded = bool(height % tiles.down or width % tiles.across)

@@ -1,12 +1,4 @@
-"""Every fast path of the pipeline. None changes a result: a property test switches them off.
-
-| Shortcut        | Saves                                                                    |
-|-----------------|--------------------------------------------------------------------------|
-| Work in place   | memory for the result, and for the samples between the method and it     |
-| One table       | a pass over the pixels each for strength and depth                       |
-| Look-up by rank | a binary search for each float                                           |
-| RGB in one pass | two of the three passes that count a photograph's channels, and map them |
-"""
+"""The applier with shortcuts. A comment names the shortcut of each group of methods."""
 
 from dataclasses import replace
 
@@ -54,11 +46,13 @@ class FastApplier(Applier):
     # Work in place
 
     def _allocate(self) -> Array:
+        if not self._overwrite:
+            return super()._allocate()
         image, plan = self.samples.image, self.plan
         # The input is read again for strength, and wherever it is not selected.
         read_once = plan.steps[0].finish.strength == 1 and self.samples.validity.selects_all
         same_form = (image.pixels.dtype, image.band_count) == (plan.output_dtype, plan.output_bands)
-        writable = self._overwrite and image.pixels.flags.carray
+        writable = image.pixels.flags.carray
         if writable and read_once and same_form and is_unsigned(plan.output_dtype):
             return image.pixels.reshape(-1, image.channels)
         return super()._allocate()
