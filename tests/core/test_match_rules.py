@@ -45,7 +45,7 @@ def test_the_textbooks_specification(shares, expected):
     assert table(COUNTS, shares, "nearest") == expected
 
 
-@pytest.mark.parametrize("form", [list, np.float64])
+@pytest.mark.parametrize("form", [list, np.float64, np.float32])
 def test_shares_count_as_the_decimals_that_were_typed(form):
     shares = form([0.15, 0.35, 0.1, 0.4])
     assert table([2, 0, 1, 1], shares, "inverse") == by_inverse([2, 0, 1, 1], [15, 35, 10, 40])

@@ -9,12 +9,12 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from histeq.core.arrays import Array
 from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, domain_of
 from histeq.core.errors import RefusalError, concerning, quoted
 from histeq.core.histogram.binned_cdf import Cdf
 from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
+from histeq.core.histogram.counts import read_counts
 from histeq.core.histogram.exact import Histogram
 from histeq.core.image import MOST_BANDS, Image
 from histeq.core.scale import TOP_16
@@ -23,8 +23,6 @@ from histeq.core.units.calibration import Calibration, common_calibration
 MOST_HISTOGRAMS = 4096
 # The formulas multiply a count by up to 2¹⁷ in 64 bits.
 MOST_SAMPLES = 1 << 45
-# Shares that add up to 1 stand for this many samples.
-SAMPLES_OF_A_PDF = 10**9
 FORMS = 'a reply of /v1/histogram, a list of such replies, or {"histogram": [counts]}'
 
 
@@ -74,7 +72,7 @@ class SavedHistograms:
         planes = {str(name)[:40]: _cdf(each) for name, each in zip(names, listed, strict=True)}
         pixels = math.prod(_number(document, key) or 0 for key in ("width", "height", "frames"))
         uncounted = any(each is None or each.cumulative[-1] < pixels for each in planes.values())
-        samples = _cdf(document["samples"]) if document.get("samples") else None
+        samples = _cdf(document["samples"], levels) if document.get("samples") else None
         return cls(planes, samples, levels and int(levels), uncounted, _calibration(document))
 
     def __add__(self, other: "SavedHistograms") -> Self:
@@ -146,33 +144,31 @@ def _sum(cdfs: list[Cdf | None]) -> Cdf | None:
     return reduce(add, given) if given else None
 
 
-def _cdf(plane: object) -> Cdf | None:
+def _cdf(plane: object, levels: int | None = None) -> Cdf | None:
     if not isinstance(plane, Mapping) or "histogram" not in plane:
         raise _invalid(f"a plane has no 'histogram'; send {FORMS}")
-    counts, stats = _counts(plane["histogram"]), plane.get("stats")
+    counts, stats = read_counts(plane["histogram"]), plane.get("stats")
     start, width = _number(plane, "start") or 0, _number(plane, "bin_width")
     if width is not None and width <= 0:
         raise _invalid(f"'bin_width' must be above 0, not {width}")
-    ends = (_number(stats, key) if isinstance(stats, Mapping) else None for key in ("min", "max"))
+    if not counts.any():
+        return None
+    stats = stats if isinstance(stats, Mapping) else {}
+    lowest, highest = _number(stats, "min"), _number(stats, "max")
+    if highest is None and levels:
+        highest = _top_in_last_bin(start, width or 1, len(counts), levels)
     with np.errstate(over="ignore", invalid="ignore"):
-        return Cdf.from_bins(counts, start, width or 1, *ends) if counts.any() else None
+        return Cdf.from_bins(counts, start, width or 1, lowest, highest)
 
 
-def _counts(listed: Any) -> Array:
-    listed = listed.tolist() if isinstance(listed, np.ndarray) else listed
-    if not (isinstance(listed, list | tuple) and 0 < len(listed) <= TOP_16 + 1):
-        raise _invalid(f"'histogram' must be a list of 1 to {TOP_16 + 1} counts")
-    if not set(map(type, listed)) <= {int, float} or not -1e18 < min(listed) <= max(listed) < 1e18:
-        raise _invalid("'histogram' must hold counts, and holds something else")
-    counts = np.array(listed, float)
-    if (wrong := np.flatnonzero(~(counts >= 0))).size:
-        raise _invalid(f"count {wrong[0]} is {listed[wrong[0]]}, and none can be negative")
-    if np.array_equal(counts, np.rint(counts)):
-        return counts
-    if abs(counts.sum() - 1) > 0.02:
-        raise _invalid("'histogram' must hold whole counts, or shares that add up to 1")
-    shares: Array = np.rint(counts * SAMPLES_OF_A_PDF)
-    return shares
+def _top_in_last_bin(start: float, width: float, bins: int, levels: int) -> float | None:
+    """The highest level of the image's type, if the last bin reaches past that level.
+
+    It stands in for the highest sample, which `samples` lacks in a reply of version 1.1.
+    """
+    tops = [levels - 1] if start >= 0 else [np.iinfo(np.int16).max, start + levels - 1]
+    end = start + bins * width
+    return next((top for top in tops if end - width <= top < end - 1), None)
 
 
 def _number(document: Mapping[str, Any], key: str) -> float | None:

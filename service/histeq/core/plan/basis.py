@@ -8,6 +8,10 @@ from histeq.core.domain import Domain, Levels
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
 from histeq.core.histogram.exact import Histogram
+from histeq.core.pixels.samples import Samples, band_extremes
+
+# Floats that stay below the highest of some bare counts by this factor are on another scale.
+FAR_BELOW = 32
 
 
 def fitted(basis: PlaneHistograms, domain: Domain, planes: list[str]) -> PlaneHistograms:
@@ -21,6 +25,22 @@ def fitted(basis: PlaneHistograms, domain: Domain, planes: list[str]) -> PlaneHi
         planes={name: _in_domain(each, domain) for name, each in basis.planes.items()},
         samples=basis.samples and _in_domain(basis.samples, domain),
     )
+
+
+def check_fractions(basis: PlaneHistograms, samples: Samples) -> None:
+    """Refuse floats such as 0 to 1 with a basis of levels: all would fall on its lowest levels."""
+    image, (_, top) = samples.image, basis.pooled.extremes
+    if image.pixels.dtype.kind != "f" or basis.domain.scale.fractional or top <= 1:
+        return
+    highest = max(band_extremes(image, samples.validity.nodata), default=top)
+    near_bottom = highest <= 1 or (basis.levels is None and highest < top / FAR_BELOW)
+    if near_bottom and (np.floor(image.bands) < image.bands).any():
+        raise RefusalError(
+            "invalid_histogram",
+            f"the basis does not fit the image: it counts the whole levels up to {top}, and the "
+            f"image has fractions up to {highest:.6g}; scale the image to those levels, or "
+            "measure the basis on floats",
+        )
 
 
 def _misfit(basis: PlaneHistograms, domain: Domain, planes: list[str]) -> str | None:

@@ -4,23 +4,21 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from histeq.core.colors.mode import RGB, ColorMode
-from histeq.core.errors import RefusalError, ResultWarning, concerning
+from histeq.core.errors import RefusalError, concerning
 from histeq.core.histogram.by_plane import PlaneHistograms
 from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import Image
 from histeq.core.options.options import Options
 from histeq.core.pixels.bands import choose_bands
 from histeq.core.pixels.samples import Samples, prepare
-from histeq.core.plan.basis import fitted
+from histeq.core.plan.basis import check_fractions, fitted
 from histeq.core.plan.color_choice import color_for
+from histeq.core.plan.doubts import doubts_about
 from histeq.core.plan.reference import reference_color
 from histeq.core.plan.survey import Survey
 from histeq.core.units.choice import Units
 from histeq.core.units.comparing import check_same_units, in_window, reference_window
 from histeq.core.units.window import Window
-
-# The warnings of a second image that bear on the result. What it would lose in writing does not.
-ABOUT_READING = ("lines_skipped", "suspect_data", "suspect_axes", "band_taken_as_alpha")
 
 
 class PreparedInputs(NamedTuple):
@@ -37,8 +35,7 @@ def prepare_inputs(
     reference: ImageOrHistograms | None = None,
     basis: ImageOrHistograms | None = None,
 ) -> PreparedInputs:
-    seconds = {"mask": mask, "reference": reference, "basis": basis}
-    if doubts := _doubts_about(seconds):
+    if doubts := doubts_about(options, mask, reference, basis):
         image = replace(image, warnings=(*image.warnings, *doubts))
     reference = _with_bands_chosen(reference, image, options)
     basis = _with_bands_chosen(basis, image, options)
@@ -54,6 +51,7 @@ def prepare_inputs(
             whole = histograms_of(basis, options.color, counting)
         samples = prepare(image, options, mask, part_of=whole.pooled.extremes)
         fitted_basis = fitted(whole, samples.domain, [group.name for group in color.groups(image)])
+        check_fractions(whole, samples)
 
     if reference is None:
         return PreparedInputs(samples, None, fitted_basis)
@@ -91,16 +89,6 @@ def count_planes(survey: Survey, color: ColorMode) -> PlaneHistograms:
         has_uncounted_pixels=not survey.coverage.selects_all,
         untyped=image.untyped,
     )
-
-
-def _doubts_about(seconds: dict[str, ImageOrHistograms | None]) -> list[ResultWarning]:
-    return [
-        warning._replace(detail=f"{role}: {warning.detail}")
-        for role, second in seconds.items()
-        if isinstance(second, Image)
-        for warning in second.warnings
-        if warning.code in ABOUT_READING
-    ]
 
 
 def _with_bands_chosen(
