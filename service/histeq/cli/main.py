@@ -1,9 +1,11 @@
 """The `histeq` command. Each subcommand imports what it needs, so that `--help` is quick."""
 
 import argparse
+import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from histeq.cli.subcommands import SUBCOMMANDS, Subcommand
 from histeq.machine import numpy_environment
@@ -73,14 +75,27 @@ def _serve(words: list[str]) -> None:
     serve.run(parser, parser.parse_args(words))
 
 
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Modules stay to the end. Searching them for garbage costs an eighth of a small file's run."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _work_on_files(command: Subcommand, words: list[str]) -> int:
-    from histeq.cli import flags
+    with _importing():
+        from histeq.cli import flags
 
     parser = ParserWithExamples(f"histeq {command.name}", command.summary, command.examples)
     parser.allow_abbrev = False  # A new option would break a script's abbreviation.
     request = flags.parse(command, parser, words)
 
-    from histeq.cli.running import run
+    with _importing():
+        from histeq.cli.running import run
 
     try:
         return run(command, request)
