@@ -249,6 +249,20 @@ def test_bmp_bit_fields_in_any_order():
     assert loaded(header + pixels).tolist() == [[[10, 20, 30], [255, 0, 0]]]
 
 
+@pytest.mark.parametrize("top_down", [False, True])
+@pytest.mark.parametrize("width", [1, 6, 7, 40_001])
+@pytest.mark.parametrize("kind", ["gray", "rgb", "unused fourth byte", "alpha"])
+def test_an_uncompressed_bmp_is_read_as_by_pillow(kind, width, top_down):
+    rgba = noise((3, width, 4))
+    samples = {"gray": rgba[..., 0], "rgb": rgba[..., :3]}.get(kind, rgba)
+    file = bytearray(imagecodecs.bmp_encode(rgba) if kind == "alpha" else saved(samples, "BMP"))
+    struct.pack_into("<i", file, 22, -3 if top_down else 3)
+    assert np.array_equal(loaded(bytes(file)), Image.open(io.BytesIO(file)))
+    with pytest.raises(RefusalError) as refusal:
+        load(bytes(file[:-4]))  # Up to three bytes only pad the last row.
+    assert refusal.value.code == "damaged_image"
+
+
 def test_a_tile_larger_than_its_header_says(post):
     out = io.BytesIO()
     large = cv2.imencode(".jpg", np.zeros((900, 900), np.uint8))[1].tobytes()
