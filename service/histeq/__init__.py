@@ -3,10 +3,10 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["HisteqWarning", "equalize", "histogram"]
+__all__ = ["HisteqWarning", "equalize", "histogram", "lut"]
 
 if TYPE_CHECKING:
-    from histeq.library.functions import equalize, histogram
+    from histeq.library.functions import equalize, histogram, lut
     from histeq.library.warning import HisteqWarning
 else:
     # Imported on first use, so that `histeq --help` does not wait for NumPy.

@@ -150,7 +150,7 @@ def test_bad_input_is_a_value_error(image, options, message):
 
 
 def test_the_docstring_example():
-    assert doctest.testmod(functions) == (0, 2)
+    assert doctest.testmod(functions) == (0, 3)
 
 
 def test_the_library_loads_numpy_alone():

@@ -14,6 +14,7 @@ from histeq.core.histogram.summary import Summary
 from histeq.core.image import Image
 from histeq.core.measuring import Measurement
 from histeq.core.reporting import PlaneReport
+from histeq.core.tables import Tables
 from histeq.core.units.choice import Units
 from histeq.core.units.window import Window
 
@@ -144,6 +145,17 @@ def histogram_reply(measurement: Measurement) -> HistogramReply:
         extremes: Extremes = {"min": pooled.stats.min, "max": pooled.stats.max}
         reply["samples"] = {**_bins(pooled), "stats": extremes}
     return reply
+
+
+def table_reply(tables: Tables, bins: int) -> dict[str, Any]:
+    planes = [before_and_after(table.report(bins)) for table in tables]
+    return {
+        "levels": tables.plan.output_levels,
+        **describe_units(tables.units),
+        "options": tables.plan.options.applied(),
+        "planes": planes,
+        "warnings": notices(tables.warnings),
+    }
 
 
 def before_and_after(plane: PlaneReport) -> dict[str, Any]:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from histeq.core.apply.marking import move_entries_off_marker
+from histeq.core.apply.table import table_entries
 from histeq.core.arrays import Array
 from histeq.core.errors import ResultWarning
 from histeq.core.histogram.summary import Summary, summarize
 from histeq.core.image import Image
-from histeq.core.methods.mapping import Mapping, Transfer
+from histeq.core.methods.mapping import Mapping
 from histeq.core.options.options import Options
 from histeq.core.pixels.plane import Plane
 from histeq.core.pixels.samples import Samples
@@ -59,8 +59,9 @@ class Reporter:
         if not (step.basis or step.target.window) and plane.is_constant():
             self._warnings.append(constant_plane_warning(step.group.name, empty=plane.is_empty))
         if self._bins:
-            summary, transfer = summarize(plane.histogram, self._bins), mapping.transfer
-            lut = self._lut(step, plane, transfer, summary.tops) if transfer else None
+            summary, lut = summarize(plane.histogram, self._bins), None
+            if transfer := mapping.transfer:
+                lut = table_entries(self._samples, self._plan, step, plane, transfer, summary.tops)
             self._inputs.append(_InputReport(step, summary, lut))
 
     def result(self, pixels: Array, nodata_warnings: list[ResultWarning]) -> Result:
@@ -101,21 +102,6 @@ class Reporter:
         samples = color.split(domain.counted(pixels[:, step.group.output_bands]))
         plane = Plane(samples, domain, self._samples.selections(color, step.group))
         return summarize(plane.histogram, self._bins)
-
-    def _lut(self, step: Step, plane: Plane, transfer: Transfer, values: Array) -> Array:
-        """The result's sample for each of `values`, as the pixels of data get it."""
-        marking, finished = self._plan.marking, step.finish.after(transfer)
-        lut = finished(values).copy()
-        if not marking.is_in_table(lut):
-            return lut
-        if marking.apply_to_all:
-            nodata = self._samples.validity.nodata
-            masks = map(nodata.data, self._plan.color.sources(step.group))
-            selections = tuple(Selection(plane.shape, mask=mask) for mask in masks)
-            plane = Plane(plane.samples, plane.domain, selections)
-        used = plane.histogram.occupied.values
-        move_entries_off_marker(marking, lut, values, used, finished, step.finish.output_scale)
-        return lut
 
 
 def constant_plane_warning(name: str, *, empty: bool) -> ResultWarning:

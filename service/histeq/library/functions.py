@@ -7,13 +7,22 @@ from numpy.typing import ArrayLike
 
 from histeq.core import measuring, pipeline
 from histeq.core.arrays import Array
+from histeq.core.domain import Levels
+from histeq.core.errors import RefusalError
 from histeq.core.image import Image
 from histeq.core.pixels.axes import Axes
 from histeq.core.pixels.from_array import axes_of, image_of
 from histeq.core.replies import HistogramReply, histogram_reply
+from histeq.core.tables import Tables
 from histeq.library import batches, signatures
-from histeq.library.arguments import ArrayOrHistograms, as_array, as_image, as_image_or_histograms
-from histeq.library.keywords import EqualizeOptions, HistogramOptions
+from histeq.library.arguments import (
+    ArrayOrHistograms,
+    as_array,
+    as_histograms,
+    as_image,
+    as_image_or_histograms,
+)
+from histeq.library.keywords import EqualizeOptions, HistogramOptions, LutOptions
 from histeq.library.signatures import read_options, with_keywords
 from histeq.library.warning import issue_warnings
 
@@ -102,6 +111,47 @@ def histogram(
     )
     issue_warnings(measurement.image.warnings)
     return histogram_reply(measurement)
+
+
+@with_keywords(signatures.LUT)
+def lut(
+    image_or_histograms: ArrayOrHistograms,
+    *,
+    mask: ArrayLike | None = None,
+    reference: ArrayOrHistograms | None = None,
+    basis: ArrayOrHistograms | None = None,
+    **options: Unpack[LutOptions],
+) -> Array:
+    """Return the lookup table that `equalize` would use, with an entry for every level.
+
+    The input is an image, a flat list of counts or shares, a result of `histogram`, or a list of
+    such results to add up. With counts, `levels` is by default their number. The table has the
+    shape (levels,) for one plane, and (levels, planes) for several. For a gray image of uint8 or
+    uint16, `lut(image)[image]` is `equalize(image)`. CLAHE has no table.
+
+    >>> lut([790, 1023, 850, 656, 329, 245, 122, 81], formula="cdf").tolist()
+    [1, 3, 5, 6, 6, 7, 7, 7]
+    """
+    chosen = read_options(options, signatures.LUT, "lut")
+    if chosen.axes:
+        chosen.axes.refuse_batch()
+    given = image_or_histograms
+    tables = Tables(
+        as_histograms(given, "image") or as_image(given, "image", chosen.axes),
+        chosen,
+        mask=None if mask is None else as_image(mask, "mask", chosen.axes),
+        reference=as_image_or_histograms(reference, "reference", chosen.axes),
+        basis=as_image_or_histograms(basis, "basis", chosen.axes),
+    )
+    if not isinstance(tables.domain, Levels) or tables.domain.offset:
+        raise RefusalError(
+            "sample_out_of_range",
+            "a table is for whole samples from 0 to 65535, and these are not; to give other "
+            "samples one mapping, pass the image or its histograms to equalize as basis",
+        )
+    columns = [table.entries(tables.domain.values) for table in tables]
+    issue_warnings(tables.warnings)
+    return columns[0] if len(columns) == 1 else np.stack(columns, axis=1)
 
 
 def _as_array(result: Image, axes: Axes, input_dtype: np.dtype[np.generic]) -> Array:

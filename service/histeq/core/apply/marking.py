@@ -1,13 +1,12 @@
 """Keeping nodata and data apart in a result."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from histeq.core import loops
-from histeq.core.arrays import Array, Mask, blockwise
+from histeq.core.arrays import Array, Mask
 from histeq.core.colors.mode import RGB
 from histeq.core.errors import ResultWarning
 from histeq.core.options.declaration import as_sent
@@ -60,7 +59,7 @@ def mark_nodata(
     gray_from_rgb = len(scales) < samples.image.band_count
     for group in [RGB] if gray_from_rgb else nodata.band_groups:
         bands, data = result[:, : len(scales)][:, group], nodata.other_than_value(group)
-        _move_off(marker, bands, nodata.data(group), scales[group.start])
+        move_off(marker, bands, nodata.data(group), scales[group.start])
         if data is not None and marking.keeps_nodata:
             loops.restore(bands, np.broadcast_to(np.array(marker, bands.dtype), bands.shape), data)
         elif data is not None and (bands[~data] != marker).any() and not math.isnan(marker):
@@ -68,28 +67,7 @@ def mark_nodata(
     return [ResultWarning("nodata_changed", detail)] if detail else []
 
 
-def move_entries_off_marker(
-    marking: Marking,
-    lut: Array,
-    values: Array,
-    used_values: Array,
-    transfer: Callable[[Array], Array],
-    scale: Scale,
-) -> None:
-    """Do to a table what `mark_nodata` does to the pixels.
-
-    `lut` is `transfer(values)`, and `used_values` are the values that pixels of data have.
-    """
-    marker = marking.marker
-    assert marker is not None
-    landed = used_values[blockwise(transfer, lut.dtype, used_values) == marker]
-    if landed.size:
-        # Levels that no pixel has follow their neighbours, so that the table still ascends.
-        following = values >= landed[0] if marker < scale.top else values <= landed[-1]
-        _move_off(marker, lut[:, None], following & (values != marking.input_nodata), scale)
-
-
-def _move_off(marker: float, result: Array, among: Mask | None, scale: Scale) -> None:
+def move_off(marker: float, result: Array, among: Mask | None, scale: Scale) -> None:
     """Move the pixels of `among` that have landed on `marker` one level off it."""
     if math.isfinite(marker) and (clear := other_than(marker, result)) is not None:
         landed = np.flatnonzero(~clear if among is None else among & ~clear)

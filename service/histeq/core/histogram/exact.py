@@ -7,7 +7,7 @@ import numpy as np
 
 from histeq.core.arrays import Array, Mask, blocks
 from histeq.core.caching import cached_property
-from histeq.core.domain import Domain
+from histeq.core.domain import Domain, Levels
 from histeq.core.loops import look_up, rank
 
 SubjectFinder: TypeAlias = Callable[[float, float], tuple[float, float]]
@@ -69,6 +69,16 @@ def add_histograms(histograms: Sequence[Histogram]) -> Histogram:
     counts = np.zeros(len(values), np.int64)
     np.add.at(counts, places, np.concatenate([each.counts for each in histograms]))
     return Histogram(values, counts, histograms[0].domain)
+
+
+def in_domain(histogram: Histogram, domain: Domain) -> Histogram:
+    """The counts as `domain` lists them: for every level, or else for the values that occur."""
+    used = histogram.occupied
+    if not isinstance(domain, Levels):
+        return Histogram(used.values, used.counts, domain)
+    counts = np.zeros(domain.scale.levels, np.int64)
+    np.add.at(counts, used.values.astype(np.int64) - domain.offset, used.counts)
+    return Histogram(domain.values, counts, domain)
 
 
 class _Distinct(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 
 from histeq.core.caching import cached_property
 from histeq.core.domain import Domain, domain_of
-from histeq.core.errors import RefusalError, concerning, quoted
+from histeq.core.errors import RefusalError, ResultWarning, concerning, quoted
 from histeq.core.histogram.binned_cdf import Cdf
 from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
 from histeq.core.histogram.counts import read_counts
@@ -37,6 +37,10 @@ class SavedHistograms:
     has_uncounted_pixels: bool = False
     calibration: Calibration | None = None
     """That of the files that were counted, where they had one."""
+    length: int | None = None
+    """For bare counts with one count for each level from 0: how many counts there are."""
+    warnings: tuple[ResultWarning, ...] = ()
+    """About the text that the counts were read from."""
 
     @classmethod
     def read(cls, documents: Iterable[object]) -> Self:
@@ -58,7 +62,7 @@ class SavedHistograms:
         if not isinstance(document, Mapping) or not document.keys() & {"planes", "histogram"}:
             raise _invalid(f"it is not a histogram; send {FORMS}")
         if "planes" not in document:
-            return cls({ANY_PLANE: _cdf(document)}, None, None)
+            return cls({ANY_PLANE: _cdf(document)}, None, None, length=_length(document))
         listed, levels = document["planes"], document.get("levels")
         if not (isinstance(listed, list) and 0 < len(listed) <= MOST_BANDS):
             raise _invalid(f"'planes' must be a list of 1 to {MOST_BANDS} planes")
@@ -92,7 +96,8 @@ class SavedHistograms:
         known = all(each.samples or not any(each.planes.values()) for each in (self, other))
         samples = _sum([self.samples, other.samples]) if known else None
         uncounted = self.has_uncounted_pixels or other.has_uncounted_pixels
-        return type(self)(planes, samples, levels, uncounted, calibration)
+        length = max(self.length, other.length) if self.length and other.length else None
+        return type(self)(planes, samples, levels, uncounted, calibration, length)
 
     @cached_property
     def histograms(self) -> PlaneHistograms:
@@ -137,6 +142,11 @@ def _calibration(document: Mapping[str, Any]) -> Calibration | None:
         applied=document.get("units") == "real",
         inverse=described.get("inverse") is True,
     )
+
+
+def _length(document: Mapping[str, Any]) -> int | None:
+    by_level = not document.get("start") and document.get("bin_width") in (None, 1)
+    return int(np.size(document["histogram"])) if by_level else None
 
 
 def _sum(cdfs: list[Cdf | None]) -> Cdf | None:

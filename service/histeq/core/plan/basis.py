@@ -7,7 +7,7 @@ import numpy as np
 from histeq.core.domain import Domain, Levels
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
-from histeq.core.histogram.exact import Histogram
+from histeq.core.histogram.exact import in_domain
 from histeq.core.pixels.samples import Samples, band_extremes
 
 # Floats that stay below the highest of some bare counts by this factor are on another scale.
@@ -22,8 +22,8 @@ def fitted(basis: PlaneHistograms, domain: Domain, planes: list[str]) -> PlaneHi
         raise RefusalError("invalid_histogram", f"the basis does not fit the image: {cause}")
     return replace(
         basis,
-        planes={name: _in_domain(each, domain) for name, each in basis.planes.items()},
-        samples=basis.samples and _in_domain(basis.samples, domain),
+        planes={name: in_domain(each, domain) for name, each in basis.planes.items()},
+        samples=basis.samples and in_domain(basis.samples, domain),
     )
 
 
@@ -63,12 +63,3 @@ def _misfit(basis: PlaneHistograms, domain: Domain, planes: list[str]) -> str | 
     if isinstance(domain, Levels) and not bottom <= low <= high <= top:
         return f"it counts from {low} to {high}, and the image's levels are {bottom} to {top}"
     return None
-
-
-def _in_domain(histogram: Histogram, domain: Domain) -> Histogram:
-    used = histogram.occupied
-    if not isinstance(domain, Levels):
-        return Histogram(used.values, used.counts, domain)
-    counts = np.zeros(domain.scale.levels, np.int64)
-    np.add.at(counts, used.values.astype(np.int64) - domain.offset, used.counts)
-    return Histogram(domain.values, counts, domain)

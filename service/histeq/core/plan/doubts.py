@@ -8,6 +8,11 @@ from histeq.core.options.options import Options
 
 # The warnings of a second image that bear on the result. What it would lose in writing does not.
 ABOUT_READING = ("lines_skipped", "suspect_data", "suspect_axes", "band_taken_as_alpha")
+TAKEN_FOR_PIXELS = ResultWarning(
+    "suspect_reference",
+    "the numbers were taken for pixels; if they are the counts or the shares of levels, send "
+    'them as {"histogram": [0, 0.25, 0.75]}',
+)
 
 
 def doubts_about(
@@ -18,26 +23,20 @@ def doubts_about(
 ) -> list[ResultWarning]:
     doubts = []
     for role, given in (("mask", mask), ("reference", reference), ("basis", basis)):
-        if not isinstance(given, Image):
+        if given is None:
             continue
         found = [warning for warning in given.warnings if warning.code in ABOUT_READING]
         if role != "mask" and _looks_like_histogram(given, options.levels or 256):
-            found.append(_taken_for_pixels(given.pixels.size))
+            found.append(TAKEN_FOR_PIXELS)
         doubts += [warning._replace(detail=f"{role}: {warning.detail}") for warning in found]
     return doubts
 
 
-def _looks_like_histogram(image: Image, levels: int) -> bool:
+def _looks_like_histogram(given: ImageOrHistograms, levels: int) -> bool:
     """Plain numbers in one row or column, which are shares, or as many as there are levels."""
-    numbers = image.pixels
-    if not image.untyped or numbers.size != max(numbers.shape[1:3]):
+    if not (isinstance(given, Image) and given.untyped):
+        return False
+    numbers = given.pixels
+    if numbers.size != max(numbers.shape[1:3]):
         return False
     return numbers.size == levels or (numbers.dtype.kind == "f" and are_shares(numbers))
-
-
-def _taken_for_pixels(count: int) -> ResultWarning:
-    detail = (
-        f"the {count} numbers were taken for pixels; if they are the counts or the shares of "
-        'levels, send them as {"histogram": [0, 0.25, 0.75]}'
-    )
-    return ResultWarning("suspect_reference", detail)
