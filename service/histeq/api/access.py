@@ -6,19 +6,20 @@ import hmac
 from starlette.datastructures import Headers
 from starlette.middleware.cors import CORSMiddleware
 from starlette.responses import Response
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Scope
 
+from histeq.api.headers import header
 from histeq.api.problems import Problem
 from histeq.core.errors import RefusalError
 
 EXPOSED = ("Content-Disposition", "Histeq-Warnings", "Retry-After", "Server-Timing", "X-Request-ID")
 
 
-def check_key(headers: Headers, keys: tuple[str, ...]) -> None:
+def check_key(scope: Scope, keys: tuple[str, ...]) -> None:
     """Digests are compared, all of them, so that time tells neither a key's length nor place."""
     if not keys:
         return
-    scheme, _, offered = headers.get("authorization", "").partition(" ")
+    scheme, _, offered = header(scope, b"authorization").partition(" ")
     digest = _digest(offered.strip())
     matches = [hmac.compare_digest(digest, _digest(key)) for key in keys]
     if scheme.lower() != "bearer" or not any(matches):

@@ -16,6 +16,7 @@ from histeq.api.logs import own_logging
 from histeq.api.observing import Observing
 from histeq.api.prefix import RootPath
 from histeq.api.problems import Problems, no_such_route
+from histeq.api.shortcut import Shortcut
 from histeq.settings import Settings
 
 # An ordinary socket asks for more of a reply only when over a megabyte has gone, so a slow reader
@@ -53,6 +54,7 @@ def create_app(settings: Settings, *, paced: bool = False) -> FastAPI:
     app.include_router(pages.router)
     openapi.add_components(app.openapi())
     # The last one added is the outermost: errors get CORS headers, and everything is logged.
+    app.add_middleware(Shortcut, routes.router.routes)
     app.add_middleware(Problems)
     if settings.cors_origins:
         app.add_middleware(Cors, settings.cors_origins)

@@ -18,6 +18,8 @@ TRUST_TRAILER_AFTER = 16 * MIB
 
 
 def declares_gzip(content_encodings: list[str]) -> bool:
+    if not content_encodings:
+        return False
     listed = ",".join(content_encodings).lower().split(",")
     codings = [each for each in map(str.strip, listed) if each not in ("", "identity")]
     if codings not in ([], ["gzip"], ["x-gzip"]):
@@ -26,19 +28,18 @@ def declares_gzip(content_encodings: list[str]) -> bool:
     return bool(codings)
 
 
-def is_inflated(chunks: list[bytes]) -> bool:
+def is_inflated(body: bytes) -> bool:
     """A gateway may inflate a body and leave the header on it."""
-    head = chunks[0] if chunks else b""
-    if head.startswith(MAGIC):
+    if body.startswith(MAGIC):
         return False
-    return not head or head.startswith(b"--") or is_form(head) or is_readable(head)
+    return not body or body.startswith(b"--") or is_form(body) or is_readable(body)
 
 
-def inflated_length(chunks: list[bytes], settings: Settings) -> int:
+def inflated_length(body: bytes, settings: Settings) -> int:
     """Counted with nothing kept, and no further than the limit, so a bomb takes no memory."""
     limit, block, length = settings.max_body_bytes, bytearray(BLOCK), 0
-    stated = int.from_bytes(b"".join(chunks[-2:])[-4:], "little")
-    with _opened(chunks) as file:
+    stated = int.from_bytes(body[-4:], "little")
+    with _opened(body) as file:
         while count := file.readinto(block):
             length += count
             if length > limit:
@@ -51,17 +52,15 @@ def inflated_length(chunks: list[bytes], settings: Settings) -> int:
     return length
 
 
-def inflate(chunks: list[bytes]) -> None:
-    """Replace the chunks with what they inflate to."""
-    with _opened(chunks) as file:
-        chunks.clear()
-        chunks.extend(iter(lambda: file.read(BLOCK), b""))
+def inflate(body: bytes, length: int) -> bytes:
+    with _opened(body) as file:
+        return file.read(length)
 
 
 @contextmanager
-def _opened(chunks: list[bytes]) -> Iterator[io.BufferedIOBase]:
+def _opened(body: bytes) -> Iterator[io.BufferedIOBase]:
     try:
-        with igzip.open(io.BytesIO(b"".join(chunks))) as file:  # type: ignore[no-untyped-call]
+        with igzip.open(io.BytesIO(body)) as file:  # type: ignore[no-untyped-call]
             yield file
     except (EOFError, OSError, isal_zlib.error) as error:  # type: ignore[misc]
         cause = "it was cut short" if isinstance(error, EOFError) else "it is damaged or not gzip"

@@ -3,9 +3,10 @@
 import asyncio
 import contextlib
 
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from histeq.api.headers import declared_length, header
 from histeq.settings import MIB, Settings
 
 LONGEST_SECONDS = 60
@@ -62,6 +63,5 @@ class Draining:
 
 def _has_http1_body(scope: Scope) -> bool:
     """HTTP/2 ends a stream without closing the connection, so it has no such trouble."""
-    headers = Headers(scope=scope)
-    has_body = "transfer-encoding" in headers or headers.get("content-length", "0") != "0"
+    has_body = declared_length(scope) > 0 or bool(header(scope, b"transfer-encoding"))
     return has_body and scope.get("http_version", "1.1").startswith("1")

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from email.errors import HeaderParseError
 from email.header import decode_header, make_header
+from functools import lru_cache
 from pathlib import PureWindowsPath
 from urllib.parse import quote, unquote_to_bytes
 
@@ -38,6 +39,7 @@ def _text(name: bytes) -> str:
         return name.decode("cp1252", errors="replace")
 
 
+@lru_cache(maxsize=32)
 def content_disposition(sent_as: str | None, ending: str) -> str:
     """RFC 6266. The sender's name is kept, but for what a path, a header or a screen acts on."""
     stem, _ = split_extension(PureWindowsPath(sent_as or ""))

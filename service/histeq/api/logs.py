@@ -1,10 +1,9 @@
 """The logging of a process that is histeq's own. A mounted application leaves it to its host."""
 
 import logging
-import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 REQUESTS = logging.getLogger("histeq.requests")
 SERVER = logging.getLogger("uvicorn.error")
@@ -17,6 +16,28 @@ _NO_NEWS = (
 )
 
 
+class _Stdout(logging.Handler):
+    """One write a line, so that the lines of workers do not mix."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.write(record.getMessage())
+
+    def write(self, line: str) -> None:
+        with suppress(OSError):  # A closed terminal or a full disk is no cause to fail requests.
+            print(line + "\n", end="", flush=True)
+
+
+_STDOUT = _Stdout()
+
+
+def log_request(line: str) -> None:
+    only_ours = REQUESTS.handlers == [_STDOUT] and not REQUESTS.filters
+    if only_ours and REQUESTS.isEnabledFor(logging.INFO):
+        _STDOUT.write(line)  # Making a log record would take several times as long.
+    else:
+        REQUESTS.info(line)
+
+
 def silence_codecs() -> None:
     """What codecs say of a sender's file is no news for the operator, and may quote the file."""
     for library in ("tifffile", "imagecodecs", "python_multipart"):
@@ -27,14 +48,13 @@ def silence_codecs() -> None:
 @contextmanager
 def own_logging() -> Iterator[None]:
     SERVER.addFilter(_is_news)
-    handler = logging.StreamHandler(sys.stdout)  # One write a line, so that workers' do not mix.
-    REQUESTS.addHandler(handler)
+    REQUESTS.addHandler(_STDOUT)
     REQUESTS.setLevel(logging.INFO)
     REQUESTS.propagate = False
     try:
         yield
     finally:
-        REQUESTS.removeHandler(handler)
+        REQUESTS.removeHandler(_STDOUT)
         REQUESTS.propagate = True
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+from functools import cache
 from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest
@@ -30,6 +31,19 @@ STOPPED = Counter(
 )
 for cause in ("timeout", "client_left", "preempted", "crashed", "shut_down"):
     STOPPED.labels(cause)  # So that the first one shows as an increase from 0.
+
+
+def count_request(route: str, status: int, seconds: float, megapixels: float) -> None:
+    requests, latency = _series(route, status)
+    requests.inc()
+    latency.observe(seconds)
+    if megapixels:
+        MEGAPIXELS.inc(megapixels)
+
+
+@cache
+def _series(route: str, status: int) -> tuple[Counter, Histogram]:
+    return REQUESTS.labels(route, status), LATENCY.labels(route)
 
 
 def exposition() -> bytes:

@@ -1,7 +1,7 @@
 """multipart/form-data, parsed in memory. Starlette's parser would spool to disk, and would drop
 a truncated part without a word."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
@@ -14,18 +14,17 @@ MOST_PARTS = 64
 LONGEST_PREAMBLE = 4096
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     name: str
     filename: str | None
     content: bytes
 
 
-def parse_parts(chunks: list[bytes], content_type: str) -> list[Part]:
+def parse_parts(body: bytes, content_type: str) -> list[Part]:
     boundary = parse_options_header(content_type)[1].get(b"boundary")
     if not boundary:
         raise _broken("its Content-Type names no boundary; let your HTTP library set that header")
-    start = chunks[0].find(b"--" + boundary, 0, LONGEST_PREAMBLE)
+    start = body.find(b"--" + boundary, 0, LONGEST_PREAMBLE)
     if start < 0:
         raise _broken("it does not start with the boundary that its Content-Type names")
     collector = _Collector()
@@ -41,9 +40,7 @@ def parse_parts(chunks: list[bytes], content_type: str) -> list[Part]:
                 "on_end": collector.end,
             },
         )
-        parser.write(chunks[0][start:])
-        for chunk in chunks[1:]:
-            parser.write(chunk)
+        parser.write(body[start:])
     except FormParserError:
         raise _broken("a boundary or a part's headers are malformed; lines end in CRLF") from None
     if not collector.complete:

@@ -7,11 +7,11 @@ import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from starlette.datastructures import Headers
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from histeq.api import logs, metrics
+from histeq.api.headers import header
 
 CLIENT_LEFT = 499  # nginx's status for it.
 _PLAIN_ID = re.compile(r"[\w.:-]{1,128}", re.ASCII)
@@ -50,7 +50,7 @@ class Observing:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
-        offered = Headers(scope=scope).get("x-request-id", "")
+        offered = header(scope, b"x-request-id")
         trace = Trace(offered if _PLAIN_ID.fullmatch(offered) else secrets.token_hex(8))
         scope["histeq.trace"], start = trace, time.perf_counter()
 
@@ -69,9 +69,7 @@ class Observing:
 
 
 def record(trace: Trace, method: str | None, path: str | None, route: str, seconds: float) -> None:
-    metrics.REQUESTS.labels(route, trace.status).inc()
-    metrics.LATENCY.labels(route).observe(seconds)
-    metrics.MEGAPIXELS.inc(trace.megapixels)
+    metrics.count_request(route, trace.status, seconds, trace.megapixels)
     line = {
         "time": datetime.now(UTC).isoformat(timespec="milliseconds"),
         "id": trace.id,
@@ -84,4 +82,4 @@ def record(trace: Trace, method: str | None, path: str | None, route: str, secon
     }
     if trace.stopped:
         line["stopped"] = trace.stopped
-    logs.REQUESTS.info(json.dumps(line))
+    logs.log_request(json.dumps(line))

@@ -12,6 +12,7 @@ from histeq.api.access import check_key
 from histeq.api.admission import Gate
 from histeq.api.budget import Lease
 from histeq.api.dispatch import Dispatch
+from histeq.api.headers import all_values, declared_length, header
 from histeq.api.observing import trace_of
 from histeq.api.processes.messages import Order
 from histeq.api.transfer import Delivery, receive_body
@@ -30,25 +31,26 @@ FILE_TYPES = [
 
 async def answer(request: Request, task: tasks.Task, suffix: str | None = None) -> Response:
     """Check the key, read the body, have a job process do the task, and deliver its reply."""
-    gate: Gate = request.app.state.gate
-    headers, upload = request.headers, Lease(gate.uploads)
-    check_key(headers, gate.settings.api_keys)
-    gzipped = compression.declares_gzip(headers.getlist("content-encoding"))
-    gate.check_queue(int(headers.get("content-length", 0)))
+    scope, state = request.scope, request.app.state
+    gate: Gate = state.gate
+    check_key(scope, gate.settings.api_keys)
+    gzipped = compression.declares_gzip(all_values(scope, b"content-encoding"))
+    gate.check_queue(declared_length(scope))
+    upload = Lease(gate.uploads)
     try:
         body = await receive_body(request, gate.settings, partial(gate.hold_upload, upload))
-        content_type, query = headers.get("content-type", ""), request.scope["query_string"]
+        content_type, query = header(scope, b"content-type"), scope["query_string"]
         order = Order(task, suffix, content_type, query, gzipped, upload.held)
         departure = asyncio.ensure_future(request.receive())
         try:
-            dispatch = Dispatch(gate, upload, departure, trace_of(request.scope))
+            dispatch = Dispatch(gate, upload, departure, trace_of(scope))
             reply, lease = await dispatch.run(order, body)
         except BaseException:
             departure.cancel()
             raise
     finally:
         upload.resize(0)
-    return Delivery(reply, lease, departure, request.app.state.download_seconds)
+    return Delivery(reply, lease, departure, state.download_seconds)
 
 
 @router.post(
@@ -121,5 +123,5 @@ async def health() -> schemas.Health:
 )
 async def prometheus_metrics(request: Request) -> Response:
     """Requests, latency, megapixels, queue depth and stopped jobs, summed over the workers."""
-    check_key(request.headers, request.app.state.gate.settings.api_keys)
+    check_key(request.scope, request.app.state.gate.settings.api_keys)
     return Response(metrics.exposition(), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from histeq.api import urlencoded
 from histeq.api.multipart import Part, parse_parts
@@ -17,24 +17,27 @@ from histeq.jobs.options import JobOptions
 # The content, the text, the text tidied and the file.
 FIELD_BYTES_PER_BYTE = 4
 _DATA_URL = re.compile(rb"\s*data:[\w/+.;=-]*;base64,", re.IGNORECASE)
+_START_OF_PART = re.compile(rb"(?im)^--.+\r?\ncontent-")
 _BASE64_HEAD = re.compile(rb"[\w+/ \r\n-]{16,1024}")
 
 
-@dataclass(frozen=True)
-class Submission:
+class Submission(NamedTuple):
     job: Job
     filename: str | None
 
 
 def read_submission(
-    chunks: list[bytes],
+    body: list[bytes],
     content_type: str,
     query: Sequence[Entry],
     limits: Limits,
     reserve: Callable[[int], None],
 ) -> Submission:
-    """`chunks` is emptied. `reserve` is told how much memory parsing may take."""
-    parts = _parts(chunks, content_type, reserve)
+    """`reserve` is told how much memory parsing may take.
+
+    The body is taken out of its list, so that a form's memory is free once it has been split.
+    """
+    parts = _parts(body.pop(), content_type, reserve)
     files = [(part.name, part.content) for part in parts if part.name in ROLES]
     fields = [_field(part) for part in parts if part.name not in ROLES]
     if memory := parsing_memory(content for _, content in files):
@@ -43,40 +46,39 @@ def read_submission(
     return Submission(inspect(read_inputs(files, [*query, *fields], limits), limits), filename)
 
 
-def _parts(chunks: list[bytes], content_type: str, reserve: Callable[[int], None]) -> list[Part]:
+def _parts(body: bytes, content_type: str, reserve: Callable[[int], None]) -> list[Part]:
     """A raw body counts as a form whose one part is the file."""
-    if not (length := sum(map(len, chunks))):
+    if not (length := len(body)):
         raise RefusalError("no_image", f"the body is empty; {WAYS}")
     declared = content_type.partition(";")[0].strip().lower()
-    if declared == "multipart/form-data" and not _is_bare_file(chunks[0]):
+    if declared == "multipart/form-data" and not _is_bare_file(body):
         reserve(length)
-        parts = parse_parts(chunks, content_type)
-    elif declared == "application/x-www-form-urlencoded" and urlencoded.is_form(chunks[0]):
+        parts = parse_parts(body, content_type)
+    elif declared == "application/x-www-form-urlencoded" and urlencoded.is_form(body):
         reserve(2 * length)
-        parts = urlencoded.parse_fields(b"".join(chunks))
+        parts = urlencoded.parse_fields(body)
     else:
-        reserve(length)
-        body = b"".join(chunks)
-        chunks.clear()
-        unknown_text = body[:512].isascii() and not is_readable(body)
-        if declared.endswith("json") and unknown_text and not body.startswith((b"%PDF", b"<")):
+        if declared.endswith("json") and _is_unknown_text(body):
             raise RefusalError("invalid_json", f"the body is not a JSON object or matrix; {WAYS}")
         return [Part("file", None, body)]
-    chunks.clear()
+    del body
     return _sorted_out([_unwrapped(part, reserve) for part in parts])
 
 
-def _is_bare_file(head: bytes) -> bool:
+def _is_unknown_text(body: bytes) -> bool:
+    return body[:512].isascii() and not is_readable(body) and not body.startswith((b"%PDF", b"<"))
+
+
+def _is_bare_file(body: bytes) -> bool:
     """Some clients declare a form and send a file. A form of text may look like a table."""
-    starts_a_part = re.search(rb"(?im)^--.+\r?\ncontent-", head[:512])
-    return not starts_a_part and is_readable(head)
+    return not _START_OF_PART.search(body, 0, 512) and is_readable(body)
 
 
 def _unwrapped(part: Part, reserve: Callable[[int], None]) -> Part:
     if part.name in JobOptions.declared() or not _is_base64(part.content):
         return part
     reserve(FIELD_BYTES_PER_BYTE * len(part.content))
-    return replace(part, content=document.from_base64(part.content.decode("latin-1"), part.name))
+    return part._replace(content=document.from_base64(part.content.decode("latin-1"), part.name))
 
 
 def _is_base64(content: bytes) -> bool:

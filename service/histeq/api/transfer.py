@@ -10,6 +10,7 @@ from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
 from histeq.api.budget import Lease
+from histeq.api.headers import declared_length
 from histeq.api.observing import CLIENT_LEFT, trace_of
 from histeq.api.work import Reply
 from histeq.core.errors import RefusalError
@@ -30,13 +31,17 @@ async def receive_body(
     request: Request, settings: Settings, hold: Callable[[int], None]
 ) -> list[bytes]:
     """The body in chunks, which are not joined here so as to keep the event loop free."""
-    _check_length(int(request.headers.get("content-length", 0)), settings)
+    _check_length(declared_length(request.scope), settings)
     clock = asyncio.get_running_loop().time
     chunks: list[bytes] = []
     start, length = clock(), 0
     try:
         async with asyncio.timeout(settings.stall_seconds) as deadline:
-            async for chunk in request.stream():
+            while True:
+                message = await request.receive()
+                if message["type"] == "http.disconnect":
+                    raise ClientDisconnect
+                chunk = message.get("body", b"")
                 length += len(chunk)
                 _check_length(length, settings)
                 hold(len(chunk))
@@ -44,6 +49,8 @@ async def receive_body(
                     chunks[-1] += chunk
                 else:
                     chunks.append(chunk)
+                if not message.get("more_body"):
+                    return chunks
                 deadline.reschedule(min(clock(), start + length / SLOWEST) + settings.stall_seconds)
     except TimeoutError:
         raise RefusalError(
@@ -51,7 +58,6 @@ async def receive_body(
             f"the upload stalled after {length} bytes, for longer than {settings.stall_seconds} "
             "seconds (HISTEQ_STALL_SECONDS); send it again",
         ) from None
-    return chunks
 
 
 def _check_length(length: int, settings: Settings) -> None:
@@ -110,7 +116,10 @@ class Delivery(Response):
 def _chunks(parts: list[bytes]) -> Iterator[bytes]:
     """Every send has its cost, so chunks are small only where a slow reader may need them so."""
     length, sent, start = sum(map(len, parts)), 0, time.monotonic()
-    for part in [b"".join(parts)] if length <= LARGE_REPLY_CHUNK else parts:
+    if length <= LARGE_REPLY_CHUNK:
+        yield b"".join(parts)
+        return
+    for part in parts:
         at = 0
         while at < len(part):
             # The sockets' buffers take the start of a reply, whatever the reader's speed.

@@ -1,6 +1,7 @@
 """The part of a request that runs in a job process, from its body to its reply."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import parse_qsl
 
@@ -32,12 +33,12 @@ class Work:
         self._order, self._settings, self._ask, self._clock = order, settings, ask, clock
 
     def run(self, body: list[bytes]) -> Reply:
-        """`body` is emptied, so that its memory is free as soon as it has been read."""
+        """The body is taken out of its list, so that its memory is free once it has been read."""
         order, task = self._order, self._order.task
         with self._clock.step("decode"):
-            if order.gzipped and not compression.is_inflated(body):
-                self._inflate(body)
-            query = parse_qsl(order.query.decode("latin-1"), keep_blank_values=True)
+            if order.gzipped and not compression.is_inflated(body[0]):
+                body.append(self._inflated(body.pop()))
+            query = _query_items(order.query)
             submission = read_submission(
                 body, order.content_type, query, self._settings, self._reserve_for_parsing
             )
@@ -49,11 +50,11 @@ class Work:
         headers = _file_headers(output, order.suffix, submission.filename) if order.suffix else {}
         return Reply(output.media_type, output.parts, headers, job.megapixels)
 
-    def _inflate(self, body: list[bytes]) -> None:
+    def _inflated(self, body: bytes) -> bytes:
         length = compression.inflated_length(body, self._settings)
         self._ask(NeedsUploadRoom(max(length - self._order.length, 0)))
         self._reserve_for_parsing(length)
-        compression.inflate(body)
+        return compression.inflate(body, length)
 
     def _reserve_for_parsing(self, amount: int) -> None:
         """The amount is a bound that few bodies reach, and so no cause to refuse."""
@@ -71,6 +72,11 @@ class Work:
 
 # The estimate of these tasks has room for a figure.
 _WITHOUT_FILE = (tasks.Plot, tasks.Measure)
+
+
+@lru_cache(maxsize=32)
+def _query_items(query: bytes) -> tuple[tuple[str, str], ...]:
+    return tuple(parse_qsl(query.decode("latin-1"), keep_blank_values=True))
 
 
 def _file_headers(output: Output, suffix: str, sent_as: str | None) -> dict[str, str]:

@@ -1,9 +1,8 @@
 """What a job gives back."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Self
 
 from histeq.core.errors import ResultWarning
 
@@ -23,9 +22,15 @@ class Stopwatch:
     def __init__(self) -> None:
         self.milliseconds: dict[str, float] = {}
 
-    @contextmanager
-    def step(self, name: str) -> Iterator[None]:
-        start = time.perf_counter()
-        yield
-        spent = 1000 * (time.perf_counter() - start)
-        self.milliseconds[name] = self.milliseconds.get(name, 0) + spent
+    def step(self, name: str) -> Self:
+        """For a `with` statement around the step. Steps do not nest."""
+        self._name = name
+        return self
+
+    def __enter__(self) -> None:
+        self._start = time.perf_counter()
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        if error_type is None:
+            spent = 1000 * (time.perf_counter() - self._start)
+            self.milliseconds[self._name] = self.milliseconds.get(self._name, 0) + spent

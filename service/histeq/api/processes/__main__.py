@@ -1,5 +1,6 @@
 """The start of a job process, which lives no longer than its worker."""
 
+import contextlib
 import os
 import signal
 import socket
@@ -17,6 +18,9 @@ def main() -> None:
     else:
         connection = socket.socket(fileno=int(sys.argv[1]))
     _end_with_worker()
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):  # An order then wakes us without displacing the worker.
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
     from histeq.api.processes.serving import serve  # It is slow to load, so signals come first.
 
