@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -28,6 +29,7 @@ ROLES = {
     "reference": "reference",
     "basis": "basis",
 }
+SHORT_FILE = 1 << 16
 WAYS = 'send a file as the form part "file" or as the whole body, or JSON as in {"pixels": [[1,2]]}'
 
 
@@ -49,7 +51,12 @@ def is_readable(data: bytes) -> bool:
 
 def parsing_memory(files: Iterable[bytes]) -> int:
     """How many bytes `read_inputs` may take for these files."""
-    return JSON_BYTES_PER_BYTE * sum(len(file) for file in files if is_json(file))
+    return JSON_BYTES_PER_BYTE * sum(len(file) for file in files if _may_be_json(file))
+
+
+def _may_be_json(file: bytes) -> bool:
+    """It is not worth asking every reader about a short file."""
+    return document.is_json(file) if len(file) < SHORT_FILE else is_json(file)
 
 
 def read_inputs(
@@ -66,10 +73,22 @@ def read_inputs(
                 detail = f"the request has more than one {ROLES[name]}; send one at a time"
                 raise RefusalError("conflicting_option", detail)
             contents[ROLES[name]] = content
-    read = JobOptions.read(given, ROLES)
+    read = _read_options(given)
     if "image" not in contents:
         raise RefusalError("no_image", f"the request has no image; {WAYS}")
     return Inputs(contents, read)
+
+
+def _read_options(given: list[Entry]) -> JobOptions:
+    """Only text is remembered: the values 1, 1.0 and true of JSON are equal as keys."""
+    if all(type(value) is str for _, value in given):
+        return _read_text_options(tuple(given))
+    return JobOptions.read(given, ROLES)
+
+
+@lru_cache(maxsize=32)  # A client sends the same options with every image.
+def _read_text_options(given: tuple[Entry, ...]) -> JobOptions:
+    return JobOptions.read(given, ROLES)
 
 
 def _entries(name: str, file: bytes, limits: Limits) -> Iterator[Entry]:
