@@ -19,12 +19,13 @@ from histeq.core.image import Extras, Image
 from histeq.formats.common.header import Header, single_frame
 from histeq.formats.common.limits import Limits
 from histeq.formats.common.writer import Writer
-from histeq.formats.matrix import whole_rows
+from histeq.formats.matrix import pixel_rows, whole_rows
 
 NAME, TITLE = "matrix", "JSON"
-# Rows are parsed a piece at a time, so that Python objects never exist for the whole matrix
-# and the event loop gets its turns.
+# Rows are parsed a piece at a time, so that Python objects never exist for the whole matrix.
 PIECE = 1 << 18
+# On a shorter text, the parser is done before NumPy's calls are.
+SHORTEST_FOR_NUMPY = 4096
 SPACE = re.compile(r"[ \t\r\n]*")
 _OPENING = re.compile(r"(?:\[[ \t\r\n]*){1,4}")
 _ROW_END = {2: re.compile(r"\](?=\s*,)"), 3: re.compile(r"\]\s*\](?=\s*,)")}
@@ -48,7 +49,7 @@ def scan(text: str, start: int, limits: Limits) -> tuple[Array, int]:
     if depth > 3:
         raise invalid("the matrix is nested too deeply: a pixel is a number or a list of numbers")
     pieces: list[Array] = []
-    at, usual = start + 1, depth == 2
+    at, usual = start + 1, depth > 1 and last - start >= SHORTEST_FOR_NUMPY
     while True:
         row_end = _ROW_END[depth].search(text, at + PIECE, last) if depth > 1 else None
         end = row_end.end() if row_end else last
@@ -59,7 +60,7 @@ def scan(text: str, start: int, limits: Limits) -> tuple[Array, int]:
             _explain(text, at, sum(map(len, pieces)), pieces[0].shape[1:] if pieces else None)
         pieces.append(piece)
         if row_end is None:
-            return typed(np.concatenate(pieces)), last + 1
+            return typed(np.concatenate(pieces) if len(pieces) > 1 else piece), last + 1
         at = text.index(",", end) + 1
 
 
@@ -85,10 +86,10 @@ def _parse_rows(text: str) -> Array | None:
 
 
 def _numbers(rows: list[Any]) -> Array:
-    if not all(type(row) is list for row in rows):
+    if set(map(type, rows)) != {list}:
         raise TypeError
     with contextlib.suppress(ValueError, TypeError):  # Fast path: all from 0 to 255.
-        return np.frombuffer(b"".join(map(bytearray, rows)), np.uint8)
+        return np.frombuffer(bytearray().join(map(bytearray, rows)), np.uint8)
     return np.frombuffer(array("d", list(chain.from_iterable(rows))))
 
 
@@ -183,14 +184,20 @@ def encode(image: Image, quality: int) -> bytes:
     bracketed = isinstance(image.extras, MatrixExtras) and image.extras.bracketed_gray
     bare = frame.shape[2] == 1 and not bracketed
     rows = np.ascontiguousarray(frame[..., 0] if bare else frame)
-    step = max(4 * PIECE // frame[0].size, 1)
+    step = max(PIECE // frame[0].size, 1)
     if len(rows) <= step:
-        return orjson.dumps(rows, option=orjson.OPT_SERIALIZE_NUMPY)
+        return _text_of(rows)
     pieces: list[bytes | memoryview] = []
     for block in blocks(len(rows), step):
-        text = orjson.dumps(rows[block], option=orjson.OPT_SERIALIZE_NUMPY)
+        text = _text_of(rows[block])
         pieces += [b"," if pieces else b"[", memoryview(text)[1:-1]]
     return b"".join([*pieces, b"]"])
+
+
+def _text_of(rows: Array) -> bytes:
+    if rows.ndim == 3 and rows.dtype == np.uint8 and rows.size >= SHORTEST_FOR_NUMPY:
+        return pixel_rows.write(rows)
+    return orjson.dumps(rows, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 class TextWriter(Writer):
