@@ -9,16 +9,17 @@ from tests.support import distance
 SUBJECT = np.s_[40:49, 40:49]
 
 
-def ground(rng, dtype):
-    return rng.normal(8000, 20, (100, 100)).round().astype(dtype)
+def ground(rng, dtype, noise=20):
+    return rng.normal(8000, noise, (100, 100)).round().astype(dtype)
 
 
 @pytest.mark.parametrize("tiles", [1, 8])
 @pytest.mark.parametrize("ends", [(9000, 11000), (5000, 7000)], ids=["bright", "dark"])
 @pytest.mark.parametrize("dtype", [np.uint16, np.int16, np.float32])
 @pytest.mark.parametrize("with_hot_pixels", [False, True])
-def test_clahe_keeps_the_levels_of_a_small_subject(rng, dtype, ends, tiles, with_hot_pixels):
-    image = ground(rng, dtype)
+@pytest.mark.parametrize("noise", [0, 20])
+def test_clahe_keeps_the_levels_of_a_small_subject(rng, dtype, ends, tiles, with_hot_pixels, noise):
+    image = ground(rng, dtype, noise)
     image[SUBJECT] = rng.integers(*ends, (9, 9))
     if with_hot_pixels:
         image[[3, 44, 70], [8, 44, 20]] = 30000

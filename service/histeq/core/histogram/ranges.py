@@ -19,19 +19,19 @@ def robust_range(histogram: Histogram) -> tuple[float, float]:
 
     The range starts as the middle 98% of the samples, and grows outward up to the first wide gap.
     So a long tail of real values stays in the range. A small subject beyond the gap does too, if
-    the pixels are at hand to tell it from hot pixels.
+    the pixels are at hand to tell it from hot pixels. On a flat ground without such a subject, the
+    extremes serve.
     """
     lower_tail, upper_tail = histogram.tails(histogram.total // 100)
     values = np.concatenate([lower_tail, upper_tail])
     low, high = lower_tail[-1].item(), upper_tail[0].item()
-    if low == high:
-        return values[0].item(), values[-1].item()
+    extremes = values[0].item(), values[-1].item()
     grown = _grown_to_gaps(values, low, high)
-    if histogram.find_subjects and grown != (values[0], values[-1]):
+    if histogram.find_subjects and grown != extremes:
         with_subjects = histogram.find_subjects(*grown)
         if with_subjects != grown:
             return _grown_to_gaps(values, *with_subjects)
-    return grown
+    return grown if low < high else extremes
 
 
 def _grown_to_gaps(values: Array, low: float, high: float) -> tuple[float, float]:
