@@ -16,7 +16,9 @@ from histeq.figure.canvas import Canvas, text_width
 from histeq.figure.layout import AFTER, BEFORE, HEIGHT, WIDTH, draw_figure
 from histeq.figure.legend import NEUTRAL, RGB_COLORS, colors_of
 from histeq.figure.thumbnail import OUTLINE
-from tests.support import noise, ok, opened, plain_table, saved
+from histeq.formats import reading
+from histeq.formats.common.limits import Limits
+from tests.support import dicom, dicom_dataset, noise, ok, opened, plain_table, saved
 
 PLOT = "/v1/equalize/plot"
 THREE_BITS = np.uint8([[0, 1, 1, 2], [1, 2, 2, 3], [1, 1, 2, 5]])
@@ -223,3 +225,11 @@ def test_extreme_values_give_no_warning_and_ticks_that_stand_apart(figure, value
     assert not any(word in ("inf", "-inf", "nan") for text in drawn.words for word in text.split())
     for (a, left), (b, right) in itertools.pairwise(drawn.ticks(BEFORE.histogram).items()):
         assert right - left >= (text_width(a, 13) + text_width(b, 13)) / 2
+
+
+@pytest.mark.parametrize(("range", "charts"), [("full", 2), ("own", 4)])
+def test_the_axes_of_real_values_name_their_unit(figure, range, charts):
+    scan = dicom_dataset(RAMP.astype("u2"), Modality="CT", RescaleSlope=1, RescaleIntercept=-9)
+    real = reading.inspect(dicom(scan), None, Limits(), real_units=True).decode()
+    drawn = figure(real.pixels, {"calibration": real.calibration}, units="real", range=range)
+    assert drawn.words.count("Value (HU)") == charts

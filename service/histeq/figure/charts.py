@@ -23,7 +23,7 @@ WIDEST_BRIDGE = 8
 HEADROOM = 1.08
 
 
-def value_axis(planes: Iterable[Summary]) -> Axis:
+def value_axis(planes: Iterable[Summary], unit: str | None = None) -> Axis:
     """The axis that has room for these planes' bins."""
     planes = list(planes)
     filled = [each for each in planes if each.stats.count]
@@ -34,7 +34,7 @@ def value_axis(planes: Iterable[Summary]) -> Axis:
     if low == high:
         low, high = min(low, 0.0), max(high, 1.0)
     few = title == "Level" and high - low <= FEW_LEVELS and max(-low, high) < 1e6
-    return Axis(title, low, high, whole, each_level=few)
+    return Axis(f"Value ({unit})" if unit else title, low, high, whole, each_level=few)
 
 
 def draw_histogram(canvas: Canvas, box: Box, x: Axis, series: Series) -> None:

@@ -69,7 +69,7 @@ def _draw_picture(canvas: Canvas, row: Row, sides: list[list[Summary]], result: 
 
 
 def _draw_charts(canvas: Canvas, row: Row, sides: list[list[Summary]], colors: list[Color]) -> None:
-    axis = value_axis(plane for side in sides for plane in side)
+    axis = value_axis((plane for side in sides for plane in side), row.image.unit)
     series = [each for each in zip(row.planes, colors, strict=True) if each[0].stats.count]
     charts = (
         ("histogram", row.panels.histogram, draw_histogram),
