@@ -44,6 +44,18 @@ def test_results_are_the_same_with_and_without_shortcuts(first_seed):
     assert refused < 15
 
 
+@pytest.mark.parametrize("channels", [3, 4])
+@pytest.mark.parametrize(
+    "more", [{}, {"apply": "all"}, {"strength": 0.3}, {"range": "own"}, {"depth": 16}]
+)
+def test_the_channels_of_a_region_are_the_same_in_one_pass(channels, more):
+    pixels = noise((2, 300, 290, channels)) // np.uint8([1, 2, 3, 1][:channels])
+    pixels[..., 3:] = 255
+    options = Options.read({"color": "channels", "region": "5,9,280,270", **more}.items())
+    fast, plain = (pipeline.equalize(Image(pixels), options, shortcuts=on) for on in (True, False))
+    np.testing.assert_array_equal(fast.image.pixels, plain.image.pixels)
+
+
 def plain_case(seed):
     """Few forms and few options, so that many different images meet each remembered plan."""
     pick, rng = random.Random(seed), np.random.default_rng(seed)

@@ -72,18 +72,15 @@ class Plane:
 
     def is_constant(self) -> bool:
         """Whether no two selected samples differ. For a picture, a few samples settle it."""
-        step = len(self.samples) // 16 + 1
-        few, selected = self.samples[::step, 0], self.selections[0].flat
-        if len(set((few if selected is None else few[selected[::step]]).tolist())) > 1:
-            return False
+        if self.selections[0].is_everything:
+            few = self.samples[:: len(self.samples) // 16 + 1, 0]
+            if len(set(few.tolist())) > 1:
+                return False
         seen = set()
         for band, selection in zip(self.samples.T, self.selections, strict=True):
-            for block in blocks(len(band), BLOCK // 4):
-                samples = (
-                    band[block] if selection.flat is None else band[block][selection.flat[block]]
-                )
-                if samples.size:
-                    seen |= {samples.min(), samples.max()}
+            for samples, mask in selection.pieces(band, BLOCK // 4):
+                if (selected := samples if mask is None else samples[mask]).size:
+                    seen |= {selected.min(), selected.max()}
                 if len(seen) > 1:
                     return False
         return True
@@ -108,8 +105,8 @@ class Plane:
         """
         if isinstance(self.domain, Levels):
             lut = function(self.domain.values)
-            for band, new in zip(self.samples.T, out.T, strict=True):
-                loops.look_up(lut, band, new)
+            for band in range(out.shape[1]):
+                loops.look_up(lut, self.samples[:, band], out[:, band])
         else:
             for block in blocks(len(out)):
                 out[block] = function(self.samples[block].reshape(-1)).reshape(-1, out.shape[1])

@@ -1,18 +1,23 @@
 """Which pixels count. Every mask here is flat, and None stands for all pixels."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from histeq.core import loops
-from histeq.core.arrays import Array, Mask
+from histeq.core.arrays import BLOCK, Array, Mask, blocks
 from histeq.core.caching import cached_property
 from histeq.core.domain import holds
 from histeq.core.errors import RefusalError
 from histeq.core.image import Image
+
+# A region is copied to be counted. A piece of so many pixels stays in the CPU's cache meanwhile.
+COUNTED_PIECE = 16 * BLOCK
 
 
 class Region(NamedTuple):
@@ -79,8 +84,21 @@ class Selection:
 
     def count(self, plane: Array, levels: int) -> Array:
         """How often each level occurs among the selected samples of a flat plane."""
-        mask = None if self.mask is None else self._cropped(self.mask).reshape(-1)
-        return loops.count(self._cropped(plane).reshape(-1), levels, mask)
+        if self.region is None:
+            return loops.count(plane, levels, self.mask)
+        pieces = self.pieces(plane, COUNTED_PIECE)
+        return reduce(np.add, (loops.count(samples, levels, mask) for samples, mask in pieces))
+
+    def pieces(self, samples: Array, size: int) -> Iterator[tuple[Array, Mask | None]]:
+        """The samples inside the region, about `size` pixels at a time, each with its mask.
+
+        `samples` is flat or (pixels, bands), and so is each piece.
+        """
+        inside = self._cropped(samples)
+        mask = None if self.mask is None else self._cropped(self.mask)
+        for piece in self._slices(size):
+            pixels = inside[piece].reshape(-1, *samples.shape[1:])
+            yield pixels, None if mask is None else mask[piece].reshape(-1)
 
     def restore(self, out: Array, original: Array) -> None:
         """Copy the unselected pixels from `original` to `out`. Both are (pixels, bands)."""
@@ -98,10 +116,17 @@ class Selection:
             ):
                 new[outside] = old[outside]
 
+    def _slices(self, size: int) -> Iterator[tuple[slice, ...]]:
+        """Parts of what `_cropped` gives: of a region, some frames or some rows of one frame."""
+        if (box := self.region) is None:
+            return product(blocks(math.prod(self.shape), size))
+        frames = blocks(self.shape[0], size // (box.height * box.width))
+        return product(frames, blocks(box.height, size // box.width))
+
     def _cropped(self, flat: Array) -> Array:
         if self.region is None:
             return flat
-        return flat.reshape(self.shape)[:, self.region.rows, self.region.columns]
+        return flat.reshape(self.shape + flat.shape[1:])[:, self.region.rows, self.region.columns]
 
 
 def intersect(*masks: Mask | None) -> Mask | None:

@@ -56,6 +56,11 @@ class Validity:
         return all(self.selection(bands).is_everything for bands in self.nodata.band_groups)
 
     @cached_property
+    def selects_box(self) -> bool:
+        """Whether no pixel is left out, except by the region."""
+        return all(self.selection(bands).mask is None for bands in self.nodata.band_groups)
+
+    @cached_property
     def coverage(self) -> Coverage:
         nodata = self.nodata
         masks = map(nodata.other_than_value, nodata.band_groups)

@@ -1,12 +1,15 @@
 """The applier with shortcuts. A comment names the shortcut of each group of methods."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from histeq.core import loops
 from histeq.core.apply.applier import Applier
-from histeq.core.arrays import Array
+from histeq.core.apply.finish import Finish
+from histeq.core.apply.marking import changing_pixels
+from histeq.core.arrays import BLOCK, Array
 from histeq.core.caching import cached_property
 from histeq.core.colors.mode import RGB
 from histeq.core.domain import Levels, is_unsigned
@@ -23,11 +26,7 @@ class FastApplier(Applier):
         """With `overwrite`, the result may take the memory of the input."""
         self._overwrite = overwrite
         self._rgb_luts: list[Array] = []
-        self._has_rgb_planes = (
-            len(plan.steps) == 3
-            and samples.domain.scale == EIGHT_BITS
-            and samples.validity.selects_all
-        )
+        self._has_rgb_planes = _has_rgb_planes(samples, plan)
         super().__init__(samples, plan)
 
     def split(self, step: Step) -> Plane:
@@ -39,7 +38,7 @@ class FastApplier(Applier):
 
     def apply(self, step: Step, plane: Plane, mapping: Mapping) -> None:
         if mapping.transfer and self._has_rgb_planes and self.pixels.dtype == np.uint8:
-            self._apply_rgb_in_one_pass(step.finish.after(mapping.transfer))
+            self._apply_rgb_in_one_pass(step.finish, mapping.transfer)
         else:
             super().apply(step, plane, mapping)
 
@@ -85,14 +84,31 @@ class FastApplier(Applier):
 
     @cached_property
     def _rgb_counts(self) -> Array:
-        return loops.count_rgb(self.samples.counted)
+        rgb, selection = self.samples.counted, self.samples.validity.requested
+        if selection.is_everything:
+            return loops.count_rgb(rgb)
+        pieces = selection.pieces(rgb, BLOCK)
+        return reduce(np.add, (loops.count_rgb(piece) for piece, _ in pieces))
 
-    def _apply_rgb_in_one_pass(self, finished: Transfer) -> None:
+    def _apply_rgb_in_one_pass(self, finish: Finish, transfer: Transfer) -> None:
         """Keep each channel's table until the third is there."""
         assert isinstance(self.samples.domain, Levels)
-        self._rgb_luts.append(finished(self.samples.domain.values))
-        if len(self._rgb_luts) == 3:
-            loops.look_up_rgb(np.stack(self._rgb_luts), self.samples.counted, self.pixels[:, RGB])
+        self._rgb_luts.append(finish.after(transfer)(self.samples.domain.values))
+        if len(self._rgb_luts) < 3:
+            return
+        rgb, out = self.samples.counted, self.pixels[:, RGB]
+        loops.look_up_rgb(np.array(self._rgb_luts), rgb, out)
+        changing = changing_pixels(self.plan.marking, self.samples.validity, RGB)
+        if not changing.is_everything:
+            changing.restore(out, finish.input_on_output_scale(rgb))
+
+
+def _has_rgb_planes(samples: Samples, plan: Plan) -> bool:
+    """Whether three planes of 8 bits have one selection, and one way to restore the rest."""
+    if len(plan.steps) != 3 or samples.domain.scale != EIGHT_BITS:
+        return False
+    red, green, blue = (step.finish for step in plan.steps)
+    return samples.validity.selects_all or (samples.validity.selects_box and red == green == blue)
 
 
 def _ranks_for(step: Step, plane: Plane, mapping: Mapping) -> RankedHistogram | None:
