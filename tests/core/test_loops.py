@@ -86,6 +86,16 @@ def count_rgb(draw):
     return (draw.samples(3, dtype=np.uint8),)
 
 
+def normalize(draw):
+    """Among the counts are those on either side of a step, where rounding shows."""
+    total = draw.pick(1, 64, 510, 12_000_000, 2**35)
+    least, top = int(draw.pick(0, draw.rng.integers(total))), draw.pick(0, 7, 255, draw.top)
+    halves = (2 * draw.numbers(draw.length, top) + 1) * (total - least) // max(2 * top, 1)
+    near_steps = least + halves + draw.rng.integers(-1, 2, draw.length)
+    counts = draw.pick(near_steps.clip(0, total), draw.numbers(draw.length, total))
+    return draw.laid_out(counts, np.int64), least, total, top, np.dtype(draw.dtype)
+
+
 def look_up(draw):
     dtype = draw.pick(np.uint8, np.uint8, np.uint16, np.int16, np.float32)
     lut = draw.rng.integers(0, 65536, draw.pick(2, 129, 256, 4096, 65536)).astype(dtype)
@@ -213,6 +223,7 @@ def pack(draw):
 
 CASES = [count, count_rgb, look_up, look_up_rgb, rank, luminance, relight, relight_in_proportion]
 CASES += [blend, differs, restore, quantize, count_tiles, fit_tiles, blend_tiles, unfilter, pack]
+CASES += [normalize]
 
 
 def outcome(module, case, seed):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from histeq.core.arrays import Array, Mask
 from histeq.core.errors import ResultWarning
@@ -138,6 +138,13 @@ class Image:
         """That of the samples, such as "HU", where the file names one."""
         calibration = self.calibration
         return calibration.unit if calibration and not calibration.is_pending else None
+
+    def with_fields(self, **fields: object) -> Self:
+        """As `dataclasses.replace`, which takes longer than equalizing a small image does."""
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), **fields)
+        assert len(vars(changed)) == len(vars(self)), "an image has no such field"
+        return changed
 
     def top_down(self) -> "Image":
         """The image with its rows in the order of a picture."""

@@ -1,6 +1,6 @@
 """The result of a run: the new image, the warnings, and each plane's histograms and table."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from histeq.core.apply.table import table_entries
@@ -69,8 +69,7 @@ class Reporter:
         samples, plan = self._samples, self._plan
         image, validity = samples.image, samples.validity
         valid = validity.nodata.valid
-        result = replace(
-            image,
+        result = image.with_fields(
             pixels=pixels.reshape(*validity.shape, -1),
             bits=None,
             own_units=plan.keeps_input_units,

@@ -8,7 +8,7 @@ import numpy as np
 
 from histeq.core.arrays import Array, blockwise, rounded
 from histeq.core.caching import cached_property
-from histeq.core.loops import look_up
+from histeq.core.loops import look_up, normalize
 
 TOP_16 = 65535
 
@@ -54,15 +54,20 @@ class Scale:
             return shares
         if not self.countable:
             return blockwise(lambda n: self.from_fractions(n / denominator), self.dtype, numerators)
-        steps = numerators.astype(np.int64)
-        steps *= 2 * (self.levels - 1)
-        if not floor:
-            steps += denominator
-        steps //= 2 * denominator
-        if self.bottom:
-            steps += int(self.bottom)
-        values: Array = steps.astype(self.dtype)
+        doubled = 2 * numerators.astype(np.int64) * (self.levels - 1)
+        steps = (doubled + (0 if floor else denominator)) // (2 * denominator)
+        values: Array = (steps + int(self.bottom)).astype(self.dtype)
         return values
+
+    def from_counts(self, cumulative: Array, least: int, total: int) -> Array:
+        """Flat counts from `least` to `total` as bottom..top. Lower counts become the bottom."""
+        if self.countable and not self.bottom:
+            return normalize(cumulative, least, total, self.levels - 1, self.dtype)
+
+        def entries(counts: Array) -> Array:
+            return self.from_ratios(np.maximum(counts, least) - least, total - least)
+
+        return blockwise(entries, self.dtype, cumulative)
 
     def convert(self, values: Array, source: "Scale") -> Array:
         """Values on the scale `source`, which starts at 0, converted to this scale."""

@@ -33,6 +33,8 @@ class Histogram:
 
     @cached_property
     def total(self) -> int:
+        if len(self.counts) <= 256:  # The running sum is needed next, and is as quick as the sum.
+            return int(self.cumulative[-1]) if len(self.counts) else 0
         return int(self.counts.sum())
 
     @cached_property

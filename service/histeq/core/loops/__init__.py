@@ -32,6 +32,7 @@ fit_tiles = _chosen.fit_tiles
 look_up = _chosen.look_up
 look_up_rgb = _chosen.look_up_rgb
 luminance = _chosen.luminance
+normalize = _chosen.normalize
 pack = _chosen.pack
 quantize = _chosen.quantize
 rank = _chosen.rank

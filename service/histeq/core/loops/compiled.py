@@ -32,6 +32,12 @@ def count_rgb(rgb: Array) -> Array:
     return counts if _native.count_rgb(counts, rgb) else plain.count_rgb(rgb)
 
 
+def normalize(cumulative: Array, least: int, total: int, top: int, dtype: np.dtype[Any]) -> Array:
+    out = np.empty(len(cumulative), dtype)
+    done = _native.normalize(out, cumulative, least, total, top)
+    return out if done else plain.normalize(cumulative, least, total, top, dtype)
+
+
 def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
     out = np.empty(len(plane), lut.dtype) if out is None else out
     possible = len(lut) if plane.itemsize == 4 else _possible_levels(plane)

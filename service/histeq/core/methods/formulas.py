@@ -43,16 +43,12 @@ def cdf_min(histogram: Histogram, scale: Scale) -> Lut | None:
     least = int(histogram.cumulative[histogram.index_at(0)])
     if least == histogram.total:
         return None
-
-    def entries(cumulative: Array) -> Array:
-        return scale.from_ratios(np.maximum(cumulative, least) - least, histogram.total - least)
-
-    return Lut(histogram.values, blockwise(entries, scale.dtype, histogram.cumulative))
+    return Lut(histogram.values, scale.from_counts(histogram.cumulative, least, histogram.total))
 
 
 def cdf(histogram: Histogram, scale: Scale) -> Lut:
     """round(c(v) / N × (L − 1))"""
-    return Lut(histogram.values, scale.from_ratios(histogram.cumulative, histogram.total))
+    return Lut(histogram.values, scale.from_counts(histogram.cumulative, 0, histogram.total))
 
 
 def cdf_floor(histogram: Histogram, scale: Scale) -> Lut:

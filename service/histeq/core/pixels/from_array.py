@@ -69,7 +69,7 @@ def image_of(array: Array, name: str, axes: Axes | None = None, *, untyped: bool
     frames, valid = found.to_frames(array), None
     if isinstance(frames, np.ma.MaskedArray):
         frames, valid = np.asarray(frames), np.asarray(~np.ma.getmaskarray(frames).any(axis=3))
-    if frames.dtype == bool:
+    if frames.dtype.kind == "b":
         frames = np.where(frames, np.uint8(255), np.uint8(0))
     frames = np.ascontiguousarray(frames, frames.dtype.newbyteorder("="))
     plain_numbers = frames.dtype == np.int64

@@ -79,7 +79,7 @@ accumulate(int32_t *histogram) {
 }
 
 INLINE void
-normalize(UInt8 *table, const int32_t *cumulative, Fitting fitting, int size) {
+write_table(UInt8 *table, const int32_t *cumulative, Fitting fitting, int size) {
     float factor = fitting.top / (float)fitting.area;
     for (int bin = 0; bin < BINS; bin++) {
         float per_frame = cumulative[bin];
@@ -105,11 +105,11 @@ fit_all_loop(Array tables, Array filled, Array counts, Fitting fitting, bool *do
         clip_histogram(histogram, fitting);
         accumulate(histogram);
         if (tables.sample_size == 1) {
-            normalize(row_at(tables, tile), histogram, fitting, 1);
+            write_table(row_at(tables, tile), histogram, fitting, 1);
         } else if (tables.sample_size == 2) {
-            normalize(row_at(tables, tile), histogram, fitting, 2);
+            write_table(row_at(tables, tile), histogram, fitting, 2);
         } else {
-            normalize(row_at(tables, tile), histogram, fitting, 4);
+            write_table(row_at(tables, tile), histogram, fitting, 4);
         }
     }
     *done = true;

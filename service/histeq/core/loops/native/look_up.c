@@ -72,6 +72,9 @@ look_up(Array out, Array plane, Array lut) {
     bool same_layout = plane.stride == out.stride && 0 < out.stride && out.stride <= LARGEST_PIXEL;
     if (bytes_to_bytes && same_layout && USING_AVX512) {
         look_up_avx512(out.data, plane.data, out.length, out.stride, lut.data);
+    } else if (bytes_to_bytes && same_layout && is_contiguous(out)) {
+        /* In one piece, since each chunk would load the table into the registers again. */
+        look_up_samples(out.data, plane.data, out.length, lut.data, 1, 1);
     } else if (plane.sample_size == 1) {
         look_up_levels(out, plane, lut, 1);
     } else {

@@ -35,6 +35,9 @@ bool count_tiles(
     Array counts, Size across, Array bins, Array selection, Size width, Array rows, Array columns
 );
 
+/* normalize.c */
+bool normalize(Array out, Array cumulative, Size least, Size total, Size top);
+
 /* look_up.c */
 bool look_up(Array out, Array plane, Array lut);
 bool look_up_rgb(Array out, Array rgb, Array luts);

@@ -33,6 +33,15 @@ py_count_tiles(PyObject *module, PyObject *args) {
 }
 
 static PyObject *
+py_normalize(PyObject *module, PyObject *args) {
+    Array out, cumulative;
+    Size least, total, top;
+    Call call;
+    bool ready = begin_call(&call, args, "wrnnn", &out, &cumulative, &least, &total, &top);
+    return end_call(&call, ready && normalize(out, cumulative, least, total, top));
+}
+
+static PyObject *
 py_look_up(PyObject *module, PyObject *args) {
     Array out, plane, lut;
     Call call;
@@ -175,6 +184,7 @@ static PyMethodDef functions[] = {
     {"count", py_count, METH_VARARGS, NULL},
     {"count_rgb", py_count_rgb, METH_VARARGS, NULL},
     {"count_tiles", py_count_tiles, METH_VARARGS, NULL},
+    {"normalize", py_normalize, METH_VARARGS, NULL},
     {"look_up", py_look_up, METH_VARARGS, NULL},
     {"look_up_rgb", py_look_up_rgb, METH_VARARGS, NULL},
     {"rank", py_rank, METH_VARARGS, NULL},

@@ -1,7 +1,7 @@
 """The loops over all pixels, in NumPy. They define what the compiled loops must give."""
 
 from histeq.core.loops.plain.color import luminance, relight, relight_in_proportion
-from histeq.core.loops.plain.levels import count, count_rgb, look_up, look_up_rgb, rank
+from histeq.core.loops.plain.levels import count, count_rgb, look_up, look_up_rgb, normalize, rank
 from histeq.core.loops.plain.merging import blend, differs, restore
 from histeq.core.loops.plain.png import LONGEST_CODE, PAETH, SUB, UP, pack, unfilter
 from histeq.core.loops.plain.tiles import BINS, Cells, blend_tiles, count_tiles, fit_tiles, quantize
@@ -23,6 +23,7 @@ __all__ = [
     "look_up",
     "look_up_rgb",
     "luminance",
+    "normalize",
     "pack",
     "quantize",
     "rank",

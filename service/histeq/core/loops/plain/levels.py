@@ -1,8 +1,10 @@
-"""Counting levels, ranking floats, and mapping both through look-up tables."""
+"""Counting levels, ranking floats, and making and applying look-up tables."""
+
+from typing import Any
 
 import numpy as np
 
-from histeq.core.arrays import BLOCK, Array, Mask, blocks
+from histeq.core.arrays import BLOCK, Array, Mask, blocks, blockwise
 
 
 def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
@@ -17,6 +19,21 @@ def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
 def count_rgb(rgb: Array) -> Array:
     """`count` for each channel of (pixels, 3) in uint8: (3, 256)."""
     return np.stack([count(channel, 256) for channel in rgb.T])
+
+
+def normalize(cumulative: Array, least: int, total: int, top: int, dtype: np.dtype[Any]) -> Array:
+    """round((c − least) / (total − least) × top) for flat counts c, and 0 where c is below `least`.
+
+    It is exact, and halves are rounded up.
+    """
+    span = total - least
+
+    def levels(counts: Array) -> Array:
+        above_least = np.maximum(counts.astype(np.int64) - least, 0)
+        rounded: Array = (2 * top * above_least + span) // (2 * span)
+        return rounded
+
+    return blockwise(levels, dtype, cumulative)
 
 
 def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
