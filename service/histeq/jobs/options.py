@@ -12,6 +12,17 @@ _FORMATS = parsers.choice(
     | {"webp": "WebP", "nifti": "NIfTI", "matrix": "JSON matrix"},
     FORMAT_OF_EXTENSION,
 )
+_METADATA = parsers.explained_choice(
+    {
+        "none": ("None", "Keeps no metadata."),
+        "basic": (
+            "Dates, credits and camera",
+            "Keeps dates, author, copyright, caption, keywords, camera, lens and exposure, and "
+            "never a position.",
+        ),
+        "all": ("All, with the position", "Keeps a photograph's EXIF, XMP and IPTC."),
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -33,11 +44,7 @@ class JobOptions(Options):
     )
     metadata: str | None = option(
         None,
-        parsers.choice(
-            {"none": "None", "basic": "Dates, credits and camera", "all": "All, with the position"}
-        ),
+        _METADATA,
         "Metadata",
-        "A photograph's EXIF, XMP and IPTC. `basic` keeps dates, author, copyright, caption, "
-        "keywords, camera, lens and exposure, and never a position. By default none is kept, "
-        "with a warning.",
+        f"{parsers.help_of(_METADATA)} By default a photograph loses its metadata, with a warning.",
     )

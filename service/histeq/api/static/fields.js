@@ -35,7 +35,7 @@ function framed(name, label, input, beside, ...below) {
 function inputFor({ "x-choices": choices, minimum, maximum, type, default: usual }) {
   if (choices) {
     const options = Object.entries(choices).map(([value, { label }]) => new Option(label, value));
-    return element("select", {}, usual === undefined ? new Option("Automatic", "") : [], options);
+    return element("select", {}, usual === undefined ? new Option("Default", "") : [], options);
   }
   if (minimum === 0 && maximum === 1) {
     return element("input", { type: "range", min: 0, max: 1, step: 0.01 });
@@ -56,8 +56,8 @@ export function optionField({ name, description, schema, "x-label": label, "x-me
   const percent = element("output", { "aria-hidden": true });
   const { root, help } = framed(name, label, input, input.type === "range" ? percent : []);
   const choice = () => schema["x-choices"]?.[input.value];
-  // A description that lists every choice is too long to stand here, but for its last word.
-  const general = helpOf(description).replace(/^`\w+`: .*\. /, "");
+  // A description that lists every choice is too long to stand here, but for its last sentence.
+  const general = PAGE_HELP[name] ?? helpOf(description).replace(/^`\w+`: .*\. /, "");
   const describe = () => {
     help.replaceChildren(...prose(choice()?.help ?? general));
     percent.value = `${Math.round(100 * input.value)}%`;

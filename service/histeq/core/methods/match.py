@@ -63,6 +63,20 @@ def inverse(histogram: Histogram, reference: Histogram, scale: Scale) -> Lut:
 
 
 RULES = {"interpolate": interpolate, "nearest": nearest, "inverse": inverse}
+_RULE = parsers.explained_choice(
+    {
+        "interpolate": ("Interpolate", "May give values between those of the reference."),
+        "nearest": (
+            "Textbook: nearest level",
+            "Equalizes both histograms, and takes the level whose result is nearest, as textbooks "
+            "do.",
+        ),
+        "inverse": (
+            "Only the reference's values",
+            "Takes the lowest value of the reference whose CDF is at least as high.",
+        ),
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -77,19 +91,7 @@ class Match(TableMethod):
     help = "Copies the histogram of `reference`."
     needs_reference = True
 
-    rule: str = option(
-        "interpolate",
-        parsers.choice(
-            {
-                "interpolate": "Interpolate",
-                "nearest": "Textbook: nearest level",
-                "inverse": "Only the reference's values",
-            }
-        ),
-        "Rule",
-        "For `match`: `interpolate` may give values between those of the reference, `nearest` is "
-        "the textbook's rule, and `inverse` gives only values that the reference has.",
-    )
+    rule: str = option("interpolate", _RULE, "Rule", f"For `match`. {parsers.help_of(_RULE)}")
 
     def settings(self) -> dict[str, str | float]:
         """Replies name the rule only where it is not the default."""

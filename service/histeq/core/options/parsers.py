@@ -79,6 +79,20 @@ def choice(labels: Mapping[Any, str], aliases: Mapping[str, str] | None = None) 
     return Parser("one of " + ", ".join(map(str, labels)), schema, read)
 
 
+def explained_choice(choices: Mapping[str, tuple[str, str]]) -> Parser:
+    """One of the keys of `choices`, each of which has a label and a sentence of help."""
+    names = choice({name: label for name, (label, _) in choices.items()})
+    for name, (_, help) in choices.items():
+        names.schema["x-choices"][name]["help"] = help
+    return names
+
+
+def help_of(choices: Parser) -> str:
+    """The help of every choice, as one description."""
+    described = choices.schema["x-choices"].items()
+    return " ".join(f"`{name}`: {each['help']}" for name, each in described)
+
+
 def one_of(
     choices: Iterable[Choice], aliases: Mapping[str, str] | None = None, *, told: Iterable[str] = ()
 ) -> Parser:
