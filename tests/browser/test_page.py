@@ -205,3 +205,14 @@ def test_messages_are_in_view_from_the_last_control(page, size):
         )
     set_options(page, bins="many")
     expect(page.get_by_role("alert")).to_be_in_viewport(ratio=1)
+
+
+def test_a_dismissed_warning_stays_away_until_the_next_file(page):
+    flat = saved(np.full((30, 40), 9, np.uint8))
+    choose(page, flat)
+    press(page, "Dismiss")
+    set_options(page, formula="cdf")
+    expect(page.locator("#curl")).to_contain_text("formula=cdf")
+    expect(page.locator("#warnings")).to_be_hidden()
+    choose(page, flat, "next.png")
+    expect(page.locator("#warnings")).to_be_visible()

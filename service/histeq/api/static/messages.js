@@ -4,6 +4,9 @@ import { button, byId, element } from "./dom.js";
 import { keepingFocus } from "./focus.js";
 import { written } from "./numbers.js";
 
+// A warning that was dismissed stays away for as long as each new result has it.
+let dismissed = [];
+
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function summary({ job, input, reply, samples, levels }) {
@@ -35,20 +38,23 @@ function update(list, items) {
 
 /** `onOptions` is given the options that a hint's button sets. */
 export function show({ status = "", warnings = [], hints = [] }, onOptions) {
-  const dismiss = ({ target }) => keepingFocus(() => target.parentElement.remove());
+  dismissed = dismissed.filter((detail) => warnings.some((warning) => warning.detail === detail));
+  const dismiss = (detail, item) => {
+    dismissed.push(detail);
+    keepingFocus(() => item.remove());
+  };
   const note = ({ detail }) =>
     element(
       "li",
       {},
       `Note: ${detail}.`,
-      button("×", { class: "link", "aria-label": "Dismiss" }, dismiss),
+      button("×", { class: "link", "aria-label": "Dismiss" }, ({ target }) =>
+        dismiss(detail, target.parentElement),
+      ),
     );
-  const cure = ([words, options]) => [
-    " ",
-    button(words, { class: "link" }, () => onOptions(options)),
-  ];
-  const hint = ({ text, cures }) => element("li", {}, text, ...Object.entries(cures).map(cure));
-  update(byId("warnings"), warnings.map(note));
+  const cure = ([words, options]) => button(words, { class: "link" }, () => onOptions(options));
+  const hint = ({ text, cures }) => element("li", {}, text, Object.entries(cures).map(cure));
+  update(byId("warnings"), warnings.filter(({ detail }) => !dismissed.includes(detail)).map(note));
   update(byId("hints"), hints.map(hint));
   byId("status").textContent = status;
 }
