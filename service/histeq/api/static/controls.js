@@ -12,14 +12,20 @@ const FOLDS = {
   Output: ["format", "depth", "range", "quality", "metadata", "bins"],
 };
 // What is true of one file, and would be a mistake with the next.
-const OF_THE_FILE = ["region", "mask", "frame", "bands", "levels", "nodata"];
+// prettier-ignore
+const OF_THE_FILE = [
+  "region", "mask", "frame", "bands", "axes", "levels", "nodata", "units", "window",
+];
+// What a starting point leaves as it is.
+const NOT_OF_A_RECIPE = [...OF_THE_FILE, "metadata"];
 
 const fields = new Map();
 const folds = [];
 
 export const field = (name) => fields.get(name);
 
-function applies({ needs }) {
+function applies({ name, needs }) {
+  if (name === "cutoff" && field("window").value) return false; // The window gives the two ends.
   if (!needs) return true;
   const other = field(needs[0]);
   return needs[1].includes(other.input.value) && applies(other);
@@ -96,13 +102,13 @@ export function set(values) {
 /** The options that say what to do, and not what the file is like. */
 export function recipe() {
   return Object.fromEntries(
-    Object.entries(options()).filter(([name]) => !OF_THE_FILE.includes(name)),
+    Object.entries(options()).filter(([name]) => !NOT_OF_A_RECIPE.includes(name)),
   );
 }
 
 export function setRecipe(values) {
   for (const each of fields.values()) {
-    if (!OF_THE_FILE.includes(each.name)) each.set(values[each.name]);
+    if (!NOT_OF_A_RECIPE.includes(each.name)) each.set(values[each.name]);
   }
 }
 

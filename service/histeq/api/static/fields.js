@@ -8,6 +8,11 @@ import { button, element, prose } from "./dom.js";
 // As in "For `clahe`: the grid" and "For `formula=matlab`: the number of levels".
 const CONDITION = /^For `(?:(\w+)=)?(\w+)`(?:(?:,| and| or) `\w+`)*[:.] /;
 
+// In place of descriptions that speak of what the page does with buttons.
+const PAGE_HELP = {
+  window: "Values outside it are clipped. Type centre/width, as `40/80`, or the ends, as `0..80`.",
+};
+
 function conditionOf(description, method) {
   const [, option, value] = description.match(CONDITION) ?? [];
   if (option && !(option === "method" && method)) return [option, [value]];

@@ -8,8 +8,10 @@ const phone = matchMedia("(width <= 46rem)");
 
 function arrange() {
   if (phone.matches) {
+    byId("view").after(byId("file-fields"));
     byId("measures").after(byId("options"), byId("command"));
   } else {
+    byId("key-field").before(byId("file-fields"));
     byId("side").append(byId("options"));
     byId("result").append(byId("command"));
   }

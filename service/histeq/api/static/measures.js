@@ -92,8 +92,12 @@ function draw() {
 }
 
 /** `reference` is what /v1/histogram says of it, if there is one. */
-export function show({ planes, options }, reference) {
-  shown = { planes: colored(planes), sameUnits: options.range === "own", reference };
+export function show(reply, reference) {
+  const { planes, options } = reply;
+  const sameUnits = options.range === "own";
+  shown = { planes: colored(planes), sameUnits, reference };
+  byId("unit-before").textContent = reply.unit ? `, in ${reply.unit}` : "";
+  byId("unit-after").textContent = reply.unit && sameUnits ? `, in ${reply.unit}` : "";
   const picked = picker.value;
   const choices = planes.map(({ name }) => new Option(name, name, false, name === picked));
   picker.replaceChildren(new Option(`All ${planes.length} planes`, ""), ...choices);

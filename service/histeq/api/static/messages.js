@@ -16,6 +16,7 @@ export function summary({ job, input, reply, samples, levels }) {
     Math.max(...stats.map(({ max }) => max)),
   ];
   const quantity = input.planes[0].name === "luminance" ? "luminance" : "values";
+  const unit = input.unit ? `\u00a0${input.unit}` : "";
   const frame = job.options.frame ? `, frame ${job.options.frame} alone` : "";
   const facts = [
     samples
@@ -23,9 +24,9 @@ export function summary({ job, input, reply, samples, levels }) {
       : `${reply.width} × ${reply.height}`,
     input.planes.length > 1 && `${input.planes.length} bands`,
     input.frames > 1 && `${input.frames} frames${frame}`,
-    levels < 65536
+    levels < 65536 && !unit
       ? `${levels} levels`
-      : stats.length && `${quantity} ${written(low)} to ${written(high)}`,
+      : stats.length && `${quantity} ${written(low)} to ${written(high)}${unit}`,
   ];
   return `${job.file.typed ? "Matrix" : job.file.name}: ${facts.filter(Boolean).join(", ")}`;
 }

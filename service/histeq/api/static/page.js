@@ -11,6 +11,7 @@ import * as result from "./result.js";
 import { openapi } from "./service.js";
 import * as source from "./source.js";
 import * as suggestions from "./suggestions.js";
+import * as windows from "./windows.js";
 
 const PAUSE = 200; // Milliseconds without a change before a request goes out.
 
@@ -22,21 +23,34 @@ function arrangeFor(input) {
   controls.arrange({
     levels: source.isMatrix() ? "matrix-fields" : null,
     bands: input && hasBands(input) ? "main-fields" : null,
+    window: input?.calibration ? "file-fields" : null,
+    metadata: input && suggestions.isPhotograph(input) ? "main-fields" : null,
   });
+  windows.listFor(input?.calibration);
+}
+
+async function outcomeOfFile(firstJob) {
+  const first = await inputOf(firstJob);
+  firstJob.signal.throwIfAborted();
+  suggestions.applyTo(firstJob.file, first);
+  arrangeFor(first);
+  presets.update();
+  windows.update();
+  const job = { ...firstJob, options: controls.options() };
+  return outcomeOf(job, await inputOf(job)); // The suggestions may have changed its units.
 }
 
 async function run(job) {
   try {
-    const input = await inputOf(job);
-    if (job.signal.aborted) return;
-    suggestions.applyTo(job.file, input);
-    arrangeFor(input);
-    presets.update();
-    const outcome = await outcomeOf({ ...job, options: controls.options() }, input);
+    const outcome = await outcomeOfFile(job);
     if (!job.signal.aborted) result.show(outcome);
   } catch (error) {
     if (!job.signal.aborted) result.fail(error);
   }
+}
+
+function invitation() {
+  return source.isMatrix() ? "Type or paste a matrix, or take an example." : null;
 }
 
 /** Any change aborts the job before it, so a late reply can never replace a newer one. */
@@ -46,13 +60,18 @@ function changed() {
   clearTimeout(timer);
   controls.update();
   presets.update();
+  windows.update();
   const [file, missing] = [source.current(), controls.missingFile()];
-  if (!file)
-    return result.clear(source.isMatrix() ? "Type or paste a matrix, or take an example." : null);
+  if (!file) return result.clear(invitation());
   if (missing) return result.clear(`This method needs a ${missing}. Choose one under Method.`);
   result.wait(file);
   const [options, others, key] = [controls.options(), controls.files(), byId("key").value.trim()];
   timer = setTimeout(run, PAUSE, { file, others, options, key, signal: running.signal });
+}
+
+function setOptions(options) {
+  controls.set(options);
+  changed();
 }
 
 function reset(options = {}) {
@@ -65,7 +84,10 @@ function reset(options = {}) {
 function sourceChanged({ replaces, options }) {
   if (options) reset(options);
   else if (replaces) controls.forgetFile();
-  if (replaces) arrangeFor(null);
+  if (replaces) {
+    suggestions.forgetFile();
+    arrangeFor(null);
+  }
   changed();
 }
 
@@ -84,14 +106,15 @@ function start(api) {
   ignoreClicksOnDisabled();
   controls.build(api);
   presets.build(presetChosen);
-  result.listen((options) => {
-    controls.set(options);
-    changed();
-  });
+  windows.build(setOptions);
+  result.listen(setOptions);
   byId("options").addEventListener("input", ({ target }) => suggestions.chosen(target.name ?? ""));
-  for (const id of ["options", "matrix-fields", "key"]) byId(id).addEventListener("input", changed);
+  for (const id of ["options", "matrix-fields", "file-fields", "key"]) {
+    byId(id).addEventListener("input", changed);
+  }
   byId("reset").addEventListener("click", () => {
     reset();
+    controls.set({ metadata: null });
     changed();
   });
   arrangeFor(null);

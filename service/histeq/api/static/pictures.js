@@ -31,12 +31,16 @@ export function samplesBefore(job) {
 
 /** The result's numbers, at the depth that its format has given it. */
 export const samplesAfter = (job, reply) =>
-  samples(withOptions(job, { depth: reply.options.depth }));
+  upright(samples(withOptions(job, { depth: reply.options.depth })), reply);
 
-/** The job that gives a file as the service reads it, in 8 bits. */
+/** The job that gives a file as the service reads it, or as its window shows it, in 8 bits. */
 function unequalized(job, strength = TRACE) {
-  const color = job.options.color === "linked" ? "linked" : null;
+  if (job.options.window) {
+    const input = alone(job, "bands", "frame", "nodata", "window");
+    return withOptions(input, { method: "stretch", color: "linked", depth: 8 });
+  }
   const input = alone(job, "bands", "frame", "levels", "nodata");
+  const color = job.options.color === "linked" ? "linked" : null;
   return withOptions(input, { color, strength, depth: 8 });
 }
 
@@ -72,8 +76,8 @@ function jobAfter(job, reply) {
 }
 
 async function before(job, input, reply) {
-  const { bands, frame, levels } = job.options;
-  if (input.levels === 256 && !bands && !frame && !levels) {
+  const { bands, frame, levels, window } = job.options;
+  if (input.levels === 256 && !bands && !frame && !levels && !window) {
     const bitmap = await createImageBitmap(job.file).catch(() => null); // Few formats are known.
     if (bitmap?.width === reply.width && bitmap.height === reply.height) return bitmap;
   }
@@ -107,7 +111,8 @@ async function inOwnUnits(job, reply, levels) {
   return sides.map((side, index) => {
     const from = job.others.reference ? index : 0;
     const whole = levels[from] < 65536;
-    const range = whole ? [0, levels[from] - 1] : bulk(sides[from], reply.frames, isData);
+    const usual = () => (whole ? [0, levels[from] - 1] : bulk(sides[from], reply.frames, isData));
+    const range = (!from && reply.window) || usual();
     return (frame) => shaded(side(frame), range, { isData });
   });
 }

@@ -110,7 +110,8 @@ function showImage(outcome) {
   measures.show(reply, others.reference?.measurement);
   byId("clear").hidden = !reply.options.region;
   byId("copy-result").hidden = !samples || reply.channels > 1;
-  byId("download").textContent = `Download ${file.name.split(".").at(-1).toUpperCase()}`;
+  const extension = file.name.replace(/\.gz$/, "").split(".").at(-1);
+  byId("download").textContent = `Download ${extension.toUpperCase()}`;
   byId("curl").textContent = curlCommand(job, outcome.route, file.name);
 }
 

@@ -4,7 +4,13 @@
 
 import { parseNpy } from "./npy.js";
 
-const EXTENSIONS = { jpeg: "jpg", tiff: "tif", "x-npy": "npy" };
+const EXTENSIONS = {
+  jpeg: "jpg",
+  tiff: "tif",
+  "x-npy": "npy",
+  "x-nifti": "nii",
+  gzip: "nii.gz",
+};
 
 export class Refusal extends Error {
   constructor(status, detail) {
@@ -29,16 +35,19 @@ async function send(url, request) {
   throw new Refusal(reply.status, detail);
 }
 
+const authorization = (key) =>
+  key ? { Authorization: `Bearer ${key.replace(/[^!-~]/g, "?")}` } : {};
+
 function post(route, { file, others, options, key, signal }) {
   const body = new FormData();
   for (const [name, part] of Object.entries({ file, ...others })) body.append(name, part);
-  const headers = key ? { Authorization: `Bearer ${key.replace(/[^!-~]/g, "?")}` } : {};
+  const headers = authorization(key);
   return send(address(route, options), { method: "POST", body, headers, signal });
 }
 
 function named(blob, job, suffix) {
   const kind = blob.type.split(/[/;]/)[1];
-  const stem = job.file.name.replace(/\.[^.]*$/, "");
+  const stem = job.file.name.replace(/(\.nii)?\.[^.]*$/i, "");
   return new File([blob], `${stem}-${suffix}.${EXTENSIONS[kind] ?? kind}`, { type: blob.type });
 }
 
@@ -52,10 +61,11 @@ function decoded({ media_type, data }) {
 /** The job with some of its options replaced. Null takes one away. */
 export const withOptions = (job, options) => ({ ...job, options: { ...job.options, ...options } });
 
-/** The job's file alone, with those of its options that are named. */
+/** The job's file alone, with the job's units and axes, and the other options that are named. */
 export function alone(job, ...names) {
   const options = Object.fromEntries(names.map((name) => [name, job.options[name]]));
-  return { ...job, others: {}, options };
+  const units = job.options.window ? "real" : job.options.units;
+  return { ...job, others: {}, options: { ...options, units, axes: job.options.axes } };
 }
 
 export const openapi = async () => (await send(address("openapi.json"))).json();

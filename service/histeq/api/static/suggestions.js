@@ -18,6 +18,11 @@ export function chosen(name) {
   if (name === undefined || STYLE.includes(name)) userHasChosen = true;
 }
 
+/** The file's options were forgotten, so it needs them again if it comes back. */
+export function forgetFile() {
+  lastFile = null;
+}
+
 /** After a reset, the next file gets suggestions again. */
 export function reset() {
   userHasChosen = onPhotographSettings = false;
@@ -27,6 +32,10 @@ export function reset() {
 export function applyTo(file, input) {
   if (file === lastFile) return;
   lastFile = file;
+  if (input.calibration) {
+    const window = controls.field("window").value ?? (input.calibration.window && "file");
+    controls.set({ units: controls.field("units").value ?? "real", window });
+  }
   const photograph = isPhotograph(input) && !file.typed;
   if (!userHasChosen && photograph !== onPhotographSettings) {
     const style = photograph ? PRESETS.Photograph : {};
