@@ -1,11 +1,12 @@
 """Colour photographs on the try-it page."""
 
 import pytest
+from PIL import ExifTags, Image
 from playwright.sync_api import expect
 from skimage import data
 
 from tests.browser.tryit import choose, downloaded, press, set_options, settled, visit
-from tests.support import IMAGE, ok, saved
+from tests.support import IMAGE, ok, opened, saved
 
 PHOTO = data.rocket()[::6, ::6]
 COLOUR, GRAY = saved(PHOTO), saved(PHOTO[..., 1])
@@ -36,3 +37,17 @@ def test_the_users_choice_stays(page, post):
     press(page, "X-ray")
     choose(page, COLOUR)
     assert downloaded(page) == ok(post(COLOUR, IMAGE, method="clahe"))
+
+
+def test_the_download_can_keep_the_metadata(page):
+    exif = Image.Exif()
+    exif[ExifTags.Base.Artist] = "An Author"
+    exif[ExifTags.IFD.GPSInfo] = {ExifTags.GPS.GPSLatitudeRef: "N"}
+    choose(page, saved(PHOTO, "JPEG", exif=exif), "photo.jpg")
+    assert not opened(downloaded(page)).getexif()
+    press(page, "Keep date, author and camera")
+    kept = opened(downloaded(page)).getexif()
+    assert (kept[ExifTags.Base.Artist], ExifTags.IFD.GPSInfo in kept) == ("An Author", False)
+    expect(page.locator("#presets [aria-pressed=true]")).to_have_text("Photograph")
+    page.get_by_label("Metadata").select_option("all")
+    assert ExifTags.IFD.GPSInfo in opened(downloaded(page)).getexif()

@@ -3,6 +3,13 @@
 
 import { framesShown, hasBands, keepsDarkPart } from "./pictures.js";
 
+// The thinnest tile that the page suggests.
+const FRAMES_IN_A_TILE = 4;
+
+/** The page offers buttons in place of this warning, which names an option. */
+export const isAnsweredByHint = ({ code }, { job }) =>
+  code === "metadata_dropped" && !job.options.metadata;
+
 function fewBits({ job, input, working }) {
   const [{ stats }] = input.planes;
   if (!working || job.options.levels || input.levels !== 256 || stats.max > 15) return null;
@@ -46,5 +53,28 @@ function largeVolume({ reply }) {
   };
 }
 
-export const hintsFor = (outcome) =>
-  [fewBits, manyBands, darkPart, largeVolume].map((find) => find(outcome)).filter(Boolean);
+function separateSlices({ job, reply }) {
+  const { method, tiles = "8x8" } = job.options;
+  const grid = tiles.match(/\d+/g);
+  if (method !== "clahe" || reply.frames < 2 * FRAMES_IN_A_TILE || grid.length > 2) return null;
+  const through = Math.min(Math.floor(reply.frames / FRAMES_IN_A_TILE), 8);
+  return {
+    text: "Each slice is equalized alone.",
+    cures: { "Equalize in three dimensions": { tiles: `${grid[0]}x${grid.at(-1)}x${through}` } },
+  };
+}
+
+function metadata(outcome) {
+  if (!outcome.reply.warnings.some((warning) => isAnsweredByHint(warning, outcome))) return null;
+  return {
+    text: "The download leaves out the photograph's metadata.",
+    cures: {
+      "Keep date, author and camera": { metadata: "basic" },
+      "Keep all, with the position": { metadata: "all" },
+    },
+  };
+}
+
+const HINTS = [fewBits, manyBands, darkPart, largeVolume, separateSlices, metadata];
+
+export const hintsFor = (outcome) => HINTS.map((find) => find(outcome)).filter(Boolean);

@@ -5,7 +5,7 @@ import { curlCommand } from "./curl.js";
 import { byId, copies, offer } from "./dom.js";
 import { keepingFocus, setDisabled } from "./focus.js";
 import * as formula from "./formula.js";
-import { hintsFor } from "./hints.js";
+import { hintsFor, isAnsweredByHint } from "./hints.js";
 import * as matrices from "./matrices.js";
 import * as measures from "./measures.js";
 import * as messages from "./messages.js";
@@ -96,7 +96,8 @@ function showImage(outcome) {
     "measures",
   );
   const status = messages.summary(outcome);
-  messages.show({ status, warnings: reply.warnings, hints: hintsFor(outcome) }, setOptions);
+  const warnings = reply.warnings.filter((warning) => !isAnsweredByHint(warning, outcome));
+  messages.show({ status, warnings, hints: hintsFor(outcome) }, setOptions);
   const frames = framesShown(reply);
   if (samples) matrices.show(samples, bitmaps);
   else stage.show({ ...outcome, file: job.file, frames, region: reply.options.region });
