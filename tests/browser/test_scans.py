@@ -11,10 +11,12 @@ from playwright.sync_api import expect
 
 from tests.browser.tryit import cells, choose, downloaded, press, seen, set_options, shrunk, visit
 from tests.support import (
+    IMAGE,
     dicom,
     dicom_dataset,
     distance,
     noise,
+    ok,
     pixels_of,
     plain_table,
     tiff,
@@ -53,6 +55,27 @@ def test_a_nifti_volume(page):
     assert np.array_equal(result.get_fdata().T, plain_table(VOLUME)[VOLUME])
     expect(page.locator("#download")).to_have_attribute("download", "brain-equalized.nii.gz")
     expect(page.locator("#slices")).to_contain_text("3 of 5")
+    # The second axis runs to the front of the head, which a picture has at the top.
+    upright = VOLUME[2, ::-1]
+    assert np.array_equal(grays(page), [upright, plain_table(VOLUME)[upright]])
+
+
+@pytest.mark.parametrize(("axes", "order"), [("DHW", (0, 1, 2)), ("x, y, z", (2, 1, 0))])
+def test_an_array_is_shown_by_its_axes(page, axes, order):
+    file = io.BytesIO()
+    np.save(file, VOLUME.transpose(order))
+    choose(page, file.getvalue(), "volume.npy")
+    set_options(page, axes=axes)
+    assert np.array_equal(grays(page), [VOLUME[2], plain_table(VOLUME)[VOLUME[2]]])
+
+
+def test_clahe_on_a_volume_offers_three_dimensions(page, post):
+    volume = tiff(np.concatenate([VOLUME, VOLUME]))
+    choose(page, volume, "volume.tif")
+    set_options(page, method="clahe", tiles="4")
+    press(page, "Equalize in three dimensions")
+    assert downloaded(page) == ok(post(volume, IMAGE, method="clahe", tiles="4x4x2"))
+    expect(page.locator("#hints")).to_be_hidden()
 
 
 HOUNSFIELD = np.arange(-1000, 1400, 2).reshape(SHAPE)

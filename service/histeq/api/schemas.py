@@ -130,6 +130,9 @@ class Equalized(Described):
     options: dict[str, str | float]
     """As applied: the method with its own options, and all others that differ from default."""
     planes: list[EqualizedPlane]
+    bottom_up: bool = False
+    """Whether the first row of a matrix or an NPY is the lowest of the upright picture, as for
+    most NIfTI files."""
     pixels: list[list[float | list[float | None] | None]] | None = None
     """Rows of pixels. Null stands for NaN."""
     image: EncodedImage | None = None

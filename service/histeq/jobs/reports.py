@@ -21,6 +21,7 @@ def describe(result: Result) -> dict[str, Any]:
     return {
         **replies.describe(result.image, result.levels),
         **replies.describe_units(result.units),
+        "bottom_up": result.image.bottom_up,
         "options": result.options.applied(),
         "planes": [replies.before_and_after(plane) for plane in result.planes],
     }

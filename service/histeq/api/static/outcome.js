@@ -34,7 +34,7 @@ async function inDetail(job, reply, samples) {
 
 /** A mask's, reference's or basis's picture, and a reference's histogram. JSON has neither. */
 async function otherOf(job, name) {
-  const other = { ...alone(job, "nodata"), file: job.others[name] };
+  const other = { ...withOptions(alone(job, "nodata"), { axes: null }), file: job.others[name] };
   const bitmap = await pictureOf(other).catch(() => null);
   const wanted = bitmap && name === "reference";
   return [name, { bitmap, measurement: wanted ? await measured(other) : null }];
@@ -44,7 +44,7 @@ async function otherOf(job, name) {
 export async function outcomeOf(job, input) {
   const result = await equalize(job);
   const { reply } = result;
-  const loadSamples = () => Promise.all([samplesBefore(job), samplesAfter(job, reply)]);
+  const loadSamples = () => Promise.all([samplesBefore(job, reply), samplesAfter(job, reply)]);
   const [sides, samples, ...others] = await Promise.all([
     picturesOf(job, input, result),
     isSmall(reply) ? loadSamples().then((both) => both.map((side) => side(0))) : null,

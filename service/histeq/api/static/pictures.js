@@ -23,10 +23,16 @@ export const sampleCount = (reply) => reply.width * reply.height * reply.channel
 /** How many of the result's frames can be shown. */
 export const framesShown = (reply) => (sampleCount(reply) > MOST_VOLUME_SAMPLES ? 1 : reply.frames);
 
+/** An NPY has the file's order of rows. The page shows them upright, as `region` counts them. */
+async function upright(fetching, reply) {
+  const volume = await fetching;
+  return (index) => volume(index, reply.bottom_up);
+}
+
 /** The input's own numbers. */
-export function samplesBefore(job) {
+export function samplesBefore(job, reply) {
   const input = alone(job, "bands", "frame", "nodata");
-  return rememberedSamples(withOptions(input, { strength: 0, range: "own" }));
+  return upright(rememberedSamples(withOptions(input, { strength: 0, range: "own" })), reply);
 }
 
 /** The result's numbers, at the depth that its format has given it. */
@@ -98,12 +104,12 @@ async function ofVolume(job, reply) {
     const hasAlpha = frame.channels === frame.bands.length + 1 && !hasBands(reply);
     return shaded(frame, [0, 255], { hasAlpha });
   };
-  return (await Promise.all(volumes)).map(side);
+  return (await Promise.all(volumes.map((volume) => upright(volume, reply)))).map(side);
 }
 
 /** Both sides get the same black and white, unless the result has a reference's units. */
 async function inOwnUnits(job, reply, levels) {
-  const sides = await Promise.all([samplesBefore(job), samplesAfter(job, reply)]);
+  const sides = await Promise.all([samplesBefore(job, reply), samplesAfter(job, reply)]);
   // The reply has the value as it was typed, which may be a float32 cut short.
   const nodata = Number(reply.options.nodata);
   const isData = (value) =>

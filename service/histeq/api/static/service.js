@@ -93,7 +93,7 @@ export async function picture(job) {
 /** The result as numbers: a function from a frame's index to that frame. */
 export async function samples(job) {
   const reply = await post("v1/equalize/image", withOptions(job, { format: "npy" }));
-  return parseNpy(await reply.arrayBuffer());
+  return parseNpy(await reply.arrayBuffer(), job.options.axes);
 }
 
 /** `call`, but it keeps each file's last answer for as long as the options stay the same. */
