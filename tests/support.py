@@ -21,7 +21,7 @@ from histeq.formats.common.limits import Limits
 
 ROOT = Path(__file__).parents[1]
 IMAGE = "/v1/equalize/image"
-ROUTES = ["/v1/equalize", IMAGE, "/v1/equalize/plot", "/v1/histogram"]
+ROUTES = ["/v1/equalize", IMAGE, "/v1/equalize/plot", "/v1/histogram", "/v1/lut"]
 
 
 def program(*names):
@@ -146,8 +146,8 @@ def ok(response):
     assert response.status_code == 200, response.text
     if response.headers["content-type"] != "application/json":
         return response.content
-    measuring = response.url.path == "/v1/histogram"
-    model = schemas.Measured if measuring else schemas.Equalized
+    models = {"/v1/histogram": schemas.Measured, "/v1/lut": schemas.Tables}
+    model = models.get(response.url.path, schemas.Equalized)
     model.model_validate_json(response.content, strict=True, extra="forbid")
     return response.json()
 

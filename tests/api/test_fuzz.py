@@ -100,7 +100,7 @@ def test_fuzzed_options_on_extreme_images(client, rng):
         for name in rng.choice(list(kinds)[1:], rng.integers(3)):
             choices = kinds[name].schema.get("enum", values)
             body[name] = choices[rng.integers(len(choices))]
-        response = client.post(rng.choice(ROUTES, p=[0.6, 0.2, 0.04, 0.16]), json=body)
+        response = client.post(rng.choice(ROUTES, p=[0.5, 0.2, 0.04, 0.13, 0.13]), json=body)
         assert response.status_code in (200, 422), (response.url, body)
         succeeded += response.status_code == 200 and bool(ok(response))
     assert succeeded > 500

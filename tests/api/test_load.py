@@ -109,7 +109,7 @@ def test_nothing_grows(rng, count):
         for index in range(count):
             file = files[index % len(files)]
             body = [file, file, file[: len(file) // 2], b"[[1,2],[3]]", b"%PDF"][rng.integers(5)]
-            route = rng.choice(ROUTES, p=[0.3, 0.48, 0.02, 0.2])
+            route = rng.choice(ROUTES, p=[0.3, 0.48, 0.02, 0.1, 0.1])
             assert server.client.post(route, files={"file": body}).status_code < 500
 
     def usage(server):

@@ -27,6 +27,8 @@ EXAMPLE = [
     [85, 71, 64, 59, 55, 61, 65, 83],
     [87, 79, 69, 68, 65, 76, 78, 94],
 ]
+# Example 3.5 of Gonzalez and Woods.
+EXAMPLE_OF_COUNTS = {"histogram": [790, 1023, 850, 656, 329, 245, 122, 81]}
 
 _FILE = {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}
 _PIXEL = {"type": "array", "items": {"type": "number"}, "minItems": 1, "maxItems": 4}
@@ -50,7 +52,7 @@ _BASIS = f"Makes the table in place of the image, so that many get one mapping. 
 # An empty requirement makes the key optional.
 KEYED: dict[str, Any] = {"security": [{"bearer": []}, {}]}
 
-_SCHEMAS = {
+_SCHEMAS: dict[str, dict[str, Any]] = {
     "FormInput": {
         "type": "object",
         "description": "The options work as further fields.",
@@ -77,6 +79,24 @@ _SCHEMAS = {
     },
     "Problem": schemas.Problem.model_json_schema(),
 }
+_COUNTS = (
+    "In place of an image: a count or a share for each level, also as text, or replies of "
+    "`/v1/histogram`."
+)
+_NUMBERS = {"type": "array", "items": {"type": "number"}, "minItems": 1}
+_SCHEMAS["TableFormInput"] = {
+    "type": "object",
+    "description": "Has `file` or `histogram`. The options work as further fields.",
+    "properties": _SCHEMAS["FormInput"]["properties"]
+    | {"histogram": {"type": "string", "description": _COUNTS}},
+}
+_SCHEMAS["TableJsonInput"] = {
+    "type": "object",
+    "description": "Has `histogram`, `pixels` or `image`. The options work as further keys. "
+    "A reply of `/v1/histogram`, a list of such replies and a list of counts are accepted too.",
+    "properties": _SCHEMAS["JsonInput"]["properties"]
+    | {"histogram": {"anyOf": [_NUMBERS, {"type": "string"}, _HISTOGRAM], "description": _COUNTS}},
+}
 
 
 def _reference(name: str) -> dict[str, Any]:
@@ -90,7 +110,9 @@ def _header(description: str) -> dict[str, Any]:
 _TIMING = {"Server-Timing": _header("Milliseconds spent on decode, equalize and encode.")}
 
 
-def request_with(names: Collection[str] | None = None) -> dict[str, Any]:
+def request_with(
+    names: Collection[str] | None = None, *, takes_histograms: bool = False
+) -> dict[str, Any]:
     """The three forms of body, and these options or all of them."""
     parameters = []
     for each in JobOptions.declared().values():
@@ -106,11 +128,17 @@ def request_with(names: Collection[str] | None = None) -> dict[str, Any]:
                     **_methods_of(each),
                 }
             )
-    content = {
-        "multipart/form-data": _reference("FormInput"),
-        "application/json": _reference("JsonInput") | {"example": {"pixels": EXAMPLE}},
-        "application/octet-stream": {"schema": _FILE},
-    }
+    if takes_histograms:  # Swagger UI shows the first.
+        content = {
+            "application/json": _reference("TableJsonInput") | {"example": EXAMPLE_OF_COUNTS},
+            "multipart/form-data": _reference("TableFormInput"),
+        }
+    else:
+        content = {
+            "multipart/form-data": _reference("FormInput"),
+            "application/json": _reference("JsonInput") | {"example": {"pixels": EXAMPLE}},
+        }
+    content["application/octet-stream"] = {"schema": _FILE}
     return KEYED | {"parameters": parameters, "requestBody": {"required": True, "content": content}}
 
 

@@ -20,6 +20,7 @@ from histeq.core.options.options import MEASURING
 from histeq.formats.nifti.writer import GZIP_WRITER
 from histeq.formats.registry import WRITERS
 from histeq.jobs import tasks
+from histeq.jobs.options import FOR_TABLES
 
 router = APIRouter()
 FILE_TYPES = [
@@ -102,6 +103,19 @@ async def equalize_plot(request: Request) -> Response:
 async def histogram(request: Request) -> Response:
     """Histogram, CDF, statistics and thresholds for each plane."""
     return await answer(request, tasks.Measure())
+
+
+@router.post(
+    "/v1/lut",
+    tags=["images"],
+    summary="Make the table alone, from an image or from counts",
+    openapi_extra=openapi.request_with(FOR_TABLES, takes_histograms=True),
+    responses=openapi.json_replies("The tables and their histograms.", schemas.Tables),
+)
+async def lut(request: Request) -> Response:
+    """The lookup table of each plane, with the histogram before and after. The input is an image,
+    counts, shares, or replies of `/v1/histogram`. Every method but `clahe` has a table."""
+    return await answer(request, tasks.MakeTables())
 
 
 @router.head("/healthz", include_in_schema=False)

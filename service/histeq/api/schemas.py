@@ -108,11 +108,7 @@ class Calibration(Model):
     """Whether a viewer shows higher real values darker, as in DICOM's MONOCHROME1."""
 
 
-class Described(Model):
-    width: int
-    height: int
-    channels: int
-    frames: int
+class Reported(Model):
     levels: int
     units: Literal["stored", "real"] = "stored"
     """Those of the input's histograms."""
@@ -122,6 +118,13 @@ class Described(Model):
     """The two ends of the window that was used."""
     calibration: Calibration | None = None
     warnings: list[Notice]
+
+
+class Described(Reported):
+    width: int
+    height: int
+    channels: int
+    frames: int
 
 
 class Equalized(Described):
@@ -142,6 +145,21 @@ class Measured(Described):
     planes: list[MeasuredPlane]
     samples: PooledSamples | None = None
     """Where the plane is a luminance: red, green and blue together. A `basis` uses it."""
+
+
+class TablePlane(Model):
+    name: PlaneName
+    before: Histogram
+    after: Histogram
+    """`before` taken through the table."""
+    lut: list[float]
+    """The new value of the highest level in each bin of `before`."""
+
+
+class Tables(Reported):
+    options: dict[str, str | float]
+    """As applied."""
+    planes: list[TablePlane]
 
 
 class Health(Model):

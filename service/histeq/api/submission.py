@@ -1,7 +1,7 @@
 """A request's images and options, gathered from whichever form they came in."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from histeq.api import urlencoded
@@ -10,9 +10,10 @@ from histeq.core.errors import RefusalError, quoted
 from histeq.formats.common.limits import Limits
 from histeq.formats.matrix import document
 from histeq.formats.reading import reader_for
-from histeq.jobs.inputs import ROLES, WAYS, Entry, is_readable, parsing_memory, read_inputs
+from histeq.jobs.inputs import WAYS, Entry, is_readable, parsing_memory
 from histeq.jobs.job import Job, inspect
 from histeq.jobs.options import JobOptions
+from histeq.jobs.tasks import Task
 
 # The content, the text, the text tidied and the file.
 FIELD_BYTES_PER_BYTE = 4
@@ -30,6 +31,7 @@ def read_submission(
     body: list[bytes],
     content_type: str,
     query: Sequence[Entry],
+    task: Task,
     limits: Limits,
     reserve: Callable[[int], None],
 ) -> Submission:
@@ -37,13 +39,15 @@ def read_submission(
 
     The body is taken out of its list, so that a form's memory is free once it has been split.
     """
-    parts = _parts(body.pop(), content_type, reserve)
-    files = [(part.name, part.content) for part in parts if part.name in ROLES]
-    fields = [_field(part) for part in parts if part.name not in ROLES]
+    roles = task.roles
+    parts = _sorted_out(_parts(body.pop(), content_type, reserve), roles)
+    files = [(part.name, part.content) for part in parts if part.name in roles]
+    fields = [_field(part) for part in parts if part.name not in roles]
     if memory := parsing_memory(content for _, content in files):
         reserve(memory)
-    filename = next((part.filename for part in parts if ROLES.get(part.name) == "image"), None)
-    return Submission(inspect(read_inputs(files, [*query, *fields], limits), limits), filename)
+    filename = next((part.filename for part in parts if roles.get(part.name) == "image"), None)
+    inputs = task.read_inputs(files, [*query, *fields], limits)
+    return Submission(inspect(inputs, limits), filename)
 
 
 def _parts(body: bytes, content_type: str, reserve: Callable[[int], None]) -> list[Part]:
@@ -62,7 +66,7 @@ def _parts(body: bytes, content_type: str, reserve: Callable[[int], None]) -> li
             raise RefusalError("invalid_json", f"the body is not a JSON object or matrix; {WAYS}")
         return [Part("file", None, body)]
     del body
-    return _sorted_out([_unwrapped(part, reserve) for part in parts])
+    return [_unwrapped(part, reserve) for part in parts]
 
 
 def _is_unknown_text(body: bytes) -> bool:
@@ -91,14 +95,14 @@ def _is_base64(content: bytes) -> bool:
     return bool(reader_for(document.from_base64(letters[: len(letters) // 4 * 4], "")))
 
 
-def _sorted_out(parts: list[Part]) -> list[Part]:
+def _sorted_out(parts: list[Part], roles: Mapping[str, str]) -> list[Part]:
     """Without the empty fields, and with a lone file as the image, whatever its name."""
     for part in parts:  # A form's unused file field is empty too, but has no file name.
-        if part.name in ROLES and part.filename and not part.content:
+        if part.name in roles and part.filename and not part.content:
             raise RefusalError("no_image", f"the file sent as {part.name!r} is empty")
     parts = [part for part in parts if part.content]
-    strays = [part for part in parts if part.name not in ROLES and _is_file(part)]
-    if len(strays) == 1 and not any(ROLES.get(part.name) == "image" for part in parts):
+    strays = [part for part in parts if part.name not in roles and _is_file(part)]
+    if len(strays) == 1 and not any(roles.get(part.name) == "image" for part in parts):
         lone = strays[0]
         return [Part("file", p.filename, p.content) if p is lone else p for p in parts]
     return parts

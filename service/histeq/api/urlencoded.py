@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from urllib.parse import unquote_to_bytes
 
 from histeq.api.multipart import Part, check_part_count
-from histeq.jobs.inputs import ROLES
+from histeq.jobs.table_inputs import ROLES
 
 _START = re.compile(rb"[\w.%-]{1,64}=[ -~\s]*")
 _WELL_ESCAPED = re.compile(rb"[\w.~*%+/=&-]+\s*")

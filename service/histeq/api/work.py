@@ -40,7 +40,7 @@ class Work:
                 body.append(self._inflated(body.pop()))
             query = _query_items(order.query)
             submission = read_submission(
-                body, order.content_type, query, self._settings, self._reserve_for_parsing
+                body, order.content_type, query, task, self._settings, self._reserve_for_parsing
             )
         job = submission.job
         if not isinstance(task, tasks.EqualizeToFile | tasks.Plot):
@@ -71,7 +71,7 @@ class Work:
 
 
 # The estimate of these tasks has room for a figure.
-_WITHOUT_FILE = (tasks.Plot, tasks.Measure)
+_WITHOUT_FILE = (tasks.Plot, tasks.Measure, tasks.MakeTables)
 
 
 @lru_cache(maxsize=32)

@@ -148,13 +148,13 @@ def histogram_reply(measurement: Measurement) -> HistogramReply:
 
 
 def table_reply(tables: Tables, bins: int) -> dict[str, Any]:
+    """The reply of `/v1/lut`, without the warnings."""
     planes = [before_and_after(table.report(bins)) for table in tables]
     return {
         "levels": tables.plan.output_levels,
         **describe_units(tables.units),
         "options": tables.plan.options.applied(),
         "planes": planes,
-        "warnings": notices(tables.warnings),
     }
 
 

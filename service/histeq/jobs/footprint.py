@@ -22,6 +22,8 @@ NAN_MASK_BYTES = 3
 BYTES_PER_REPORTED_BIN = 256
 # The histogram of a deep plane of a reference or a basis, in each of its forms.
 BYTES_PER_DEEP_PLANE = 6 << 20
+# Taking a distinct value through its table, and counting the new values.
+BYTES_PER_MOVED_VALUE = 48
 
 
 def footprint(job: Job, writer: Writer | None, *, report: bool) -> int:
@@ -46,6 +48,22 @@ def footprint(job: Job, writer: Writer | None, *, report: bool) -> int:
     planes = image.channels * (len(job.roles) - 1) * BYTES_PER_DEEP_PLANE * (image.working > 1)
     reports = report * image.channels * job.options.bins * BYTES_PER_REPORTED_BIN
     return FIXED + FIGURE * (writer is None) + peak + held + planes + reports
+
+
+def tables_footprint(job: Job, *, every_level: bool) -> int:
+    """As `footprint`, for a job that makes tables. It may have histograms and no image."""
+    if header := job.headers.get("image"):
+        planes, is_deep = header.channels, header.dtype != "uint8"
+        moved = header.pixels * header.channels * BYTES_PER_MOVED_VALUE
+        needed = footprint(job, None, report=True) + moved * bool(ranking_bytes(header.dtype))
+    else:
+        source = job.histograms["image"]
+        planes, is_deep = len(source.planes), (source.levels or source.length or 257) > 256
+        others = (_Sizes(each, job.options, None) for each in job.headers.values())
+        needed = FIXED + FIGURE + sum(max(each.decoding, each.measuring) for each in others)
+        needed += planes * job.options.bins * BYTES_PER_REPORTED_BIN
+        needed += planes * len(job.roles) * BYTES_PER_DEEP_PLANE * is_deep
+    return needed + planes * BYTES_PER_DEEP_PLANE * (is_deep and every_level)
 
 
 def _as_counted(job: Job) -> Header:

@@ -1,8 +1,7 @@
 """A job's images and options, gathered from files and from the JSON documents among them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,8 +9,8 @@ import numpy as np
 from histeq.core.arrays import Array
 from histeq.core.errors import RefusalError, concerning
 from histeq.core.histogram.saved import SavedHistograms
-from histeq.formats import histograms
 from histeq.formats.common.limits import JSON_BYTES_PER_BYTE, Limits
+from histeq.formats.histograms import replies
 from histeq.formats.matrix import document
 from histeq.formats.reading import reader_for
 from histeq.jobs.options import JobOptions
@@ -63,52 +62,51 @@ def read_inputs(
     files: Iterable[tuple[str, bytes]], options: Iterable[Entry], limits: Limits
 ) -> Inputs:
     """`files` are named as in `ROLES`. One that is JSON may hold further images and options."""
-    contents: dict[str, Content] = {}
-    given = list(options)
-    for name, value in (entry for file in files for entry in _entries(*file, limits)):
-        if name not in ROLES:
-            given.append((name, "a matrix" if isinstance(value, np.ndarray) else value))
-        elif (content := _content(name, value, limits)) is not None:
-            if ROLES[name] in contents:
-                detail = f"the request has more than one {ROLES[name]}; send one at a time"
-                raise RefusalError("conflicting_option", detail)
-            contents[ROLES[name]] = content
-    read = _read_options(given)
+    entries = (entry for name, file in files for entry in entries_of(name, file, limits))
+    contents, read = gather(entries, options, limits)
     if "image" not in contents:
         raise RefusalError("no_image", f"the request has no image; {WAYS}")
     return Inputs(contents, read)
 
 
-def _read_options(given: list[Entry]) -> JobOptions:
-    """Only text is remembered: the values 1, 1.0 and true of JSON are equal as keys."""
-    if all(type(value) is str for _, value in given):
-        return _read_text_options(tuple(given))
-    return JobOptions.read(given, ROLES)
+def gather(
+    entries: Iterable[Entry],
+    options: Iterable[Entry],
+    limits: Limits,
+    roles: Mapping[str, str] = ROLES,
+) -> tuple[dict[str, Content], JobOptions]:
+    """The entries that `roles` names are contents, and the others are further options."""
+    contents: dict[str, Content] = {}
+    given = list(options)
+    for name, value in entries:
+        if name not in roles:
+            given.append((name, "a matrix" if isinstance(value, np.ndarray) else value))
+        elif (content := _content(name, value, limits)) is not None:
+            if roles[name] in contents:
+                detail = f"the request has more than one {roles[name]}; send one at a time"
+                raise RefusalError("conflicting_option", detail)
+            contents[roles[name]] = content
+    return contents, JobOptions.read(given, roles)
 
 
-@lru_cache(maxsize=32)  # A client sends the same options with every image.
-def _read_text_options(given: tuple[Entry, ...]) -> JobOptions:
-    return JobOptions.read(given, ROLES)
-
-
-def _entries(name: str, file: bytes, limits: Limits) -> Iterator[Entry]:
+def entries_of(name: str, file: bytes, limits: Limits) -> Iterator[Entry]:
+    """The file itself, or what it holds if it is JSON."""
     if not is_json(file):
         yield name, file
-        return
-    if name in document.HISTOGRAM_KEYS and (text := histograms.text_of(file)):
+    elif name in document.HISTOGRAM_KEYS and (text := replies.text_of(file)):
         yield name, document.Embedded(text)
-        return
-    for key, value in document.members(file, limits):
-        # A JSON file given as the mask has the mask in its "pixels".
-        yield name if ROLES.get(key) == "image" != ROLES[name] else key, value
+    else:
+        for key, value in document.members(file, limits):
+            # A JSON file given as the mask has the mask in its "pixels".
+            yield name if ROLES.get(key) == "image" != ROLES[name] else key, value
 
 
 def _content(name: str, value: object, limits: Limits) -> Content | None:
-    if isinstance(value, bytes | np.ndarray) or value is None:
+    if isinstance(value, bytes | np.ndarray | SavedHistograms) or value is None:
         return value
     if isinstance(value, document.Embedded):
         with concerning(name):
-            return histograms.read(value.text, limits)
+            return replies.read(value.text, limits)
     if not isinstance(value, str) or name == "pixels":
         wanted = "a list of rows, as in [[1,2],[3,4]]" if name == "pixels" else "a matrix or base64"
         raise RefusalError("invalid_matrix", f"'{name}' must be {wanted}")

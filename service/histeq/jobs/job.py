@@ -7,6 +7,7 @@ from histeq.core.errors import RefusalError, ResultWarning, concerning
 from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import Image
 from histeq.core.pixels.axes import Axes
+from histeq.core.plan.without_image import needs_pixels
 from histeq.core.units.comparing import in_one_type
 from histeq.formats import reading
 from histeq.formats.common.header import Header
@@ -22,7 +23,7 @@ class Job:
     headers: dict[str, Header]
     """By role. Each holds on to its file until `decode` takes it out, so a job runs once."""
     histograms: dict[str, SavedHistograms]
-    """By role, where a reference or a basis is not an image."""
+    """By role, where histograms take the place of an image."""
     options: JobOptions
     limits: Limits
     file_bytes: int
@@ -60,14 +61,22 @@ def inspect(inputs: Inputs, limits: Limits) -> Job:
                 real_units=inputs.options.real_units and role != "mask",
             )
         size += len(content) if isinstance(content, bytes) else content.nbytes
-    return Job(headers, histograms, inputs.options, limits, size, headers["image"].pixels / 1e6)
+    megapixels = headers["image"].pixels / 1e6 if "image" in headers else 0
+    return Job(headers, histograms, inputs.options, limits, size, megapixels)
 
 
-def decode(job: Job) -> Images:
-    decoded, mask_is_picture = {}, "mask" in job.headers and _is_picture(job.headers["mask"])
+def decode_files(job: Job) -> dict[str, Image]:
+    decoded = {}
     for role in list(job.headers):
         with concerning(_subject(role)):
             decoded[role] = job.headers.pop(role).decode()
+    return decoded
+
+
+def decode(job: Job) -> Images:
+    """The job's image, with the other inputs fitted to it."""
+    mask_is_picture = "mask" in job.headers and _is_picture(job.headers["mask"])
+    decoded = decode_files(job)
     if job.options.frame is not None and "mask" in decoded:
         decoded["mask"] = _frame_of(decoded["mask"], job.options.frame)
     doubts = []
@@ -81,6 +90,19 @@ def decode(job: Job) -> Images:
         with concerning("basis"):
             image, basis = in_one_type(image, basis)
     return Images(image, decoded.get("mask"), others.get("reference"), basis)
+
+
+def decode_for_tables(
+    job: Job,
+) -> tuple[ImageOrHistograms, Image | None, ImageOrHistograms | None, ImageOrHistograms | None]:
+    """As `decode`, where histograms may take the place of the image."""
+    if "image" in job.headers:
+        return decode(job)
+    if job.options.frame is not None:
+        raise needs_pixels("frame")
+    decoded = decode_files(job)
+    given = job.histograms | decoded
+    return given["image"], decoded.get("mask"), given.get("reference"), given.get("basis")
 
 
 def _check_axes(axes: Axes, inputs: Inputs) -> None:

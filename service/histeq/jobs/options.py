@@ -24,6 +24,9 @@ _METADATA = parsers.explained_choice(
     }
 )
 
+WRITING = ("format", "quality", "metadata")
+"""The options that matter only where an image file is written."""
+
 
 @dataclass(frozen=True)
 class JobOptions(Options):
@@ -48,3 +51,10 @@ class JobOptions(Options):
         "Metadata",
         f"{parsers.help_of(_METADATA)} By default a photograph loses its metadata, with a warning.",
     )
+
+
+FOR_TABLES = tuple(
+    name
+    for name in JobOptions.declared()
+    if name not in WRITING and JobOptions.bears_on_table(name)
+)

@@ -1,14 +1,19 @@
-"""The JSON replies as bytes."""
+"""The JSON replies, and tables in CSV, as bytes."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
+import numpy as np
 import orjson
 import pybase64
 
 from histeq.core import replies
+from histeq.core.domain import Levels
 from histeq.core.errors import ResultWarning
+from histeq.core.histogram.summary import summarize
 from histeq.core.reporting import Result
+from histeq.core.tables import Tables
 from histeq.formats.matrix.json_rows import MatrixWriter
 from histeq.jobs.encoding import Encoded
 from histeq.jobs.output import Output
@@ -40,6 +45,19 @@ def with_image(report: dict[str, Any], encoded: Encoded) -> Output:
 
 def as_json(report: Mapping[str, Any], warnings: tuple[ResultWarning, ...]) -> Output:
     return Output([_dumps(report, warnings)], JSON, "json", warnings)
+
+
+def tables_as_csv(tables: Tables, bins: int) -> Output:
+    """A column for each plane. A row for each level, or without levels for the top of each bin."""
+    if isinstance(tables.domain, Levels):
+        first, values = "level", tables.domain.values
+    else:
+        tops = [summarize(table.counts, bins).tops for table in tables]
+        first, values = "value", np.unique(np.concatenate(tops))
+    columns = {first: values} | {table.name: table.entries(values) for table in tables}
+    rows = zip(*(map(str, column) for column in columns.values()), strict=True)
+    text = "".join(",".join(row) + "\n" for row in chain([columns], rows))
+    return Output([text.encode()], "text/csv", "csv", tuple(dict.fromkeys(tables.warnings)))
 
 
 def _dumps(report: Mapping[str, Any], warnings: tuple[ResultWarning, ...]) -> bytes:

@@ -1,8 +1,10 @@
-"""The four things that can be done with a job, each as its few steps."""
+"""The things that can be done with a job, each as its few steps."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from typing import ClassVar
 
 from histeq.core import measuring, pipeline
 from histeq.core.errors import RefusalError, ResultWarning
@@ -10,20 +12,31 @@ from histeq.core.histogram.saved import SavedHistograms
 from histeq.core.image import Image
 from histeq.core.options.options import MEASURING
 from histeq.core.pixels.bands import choose_bands
-from histeq.core.replies import histogram_reply
+from histeq.core.replies import histogram_reply, table_reply
 from histeq.core.reporting import Result
+from histeq.core.tables import Tables, check_has_table
 from histeq.formats import registry
 from histeq.formats.common.header import single_frame
+from histeq.formats.common.limits import Limits
 from histeq.formats.common.writer import Writer
-from histeq.jobs import reports
+from histeq.jobs import reports, table_inputs
 from histeq.jobs.encoding import choose_writer, encode, for_format
-from histeq.jobs.footprint import footprint
-from histeq.jobs.job import Images, Job, decode
-from histeq.jobs.options import JobOptions
+from histeq.jobs.footprint import footprint, tables_footprint
+from histeq.jobs.inputs import ROLES, Entry, Inputs, read_inputs
+from histeq.jobs.job import Images, Job, decode, decode_for_tables
+from histeq.jobs.options import WRITING, JobOptions
 from histeq.jobs.output import Output, Stopwatch
 
 
 class Task(ABC):
+    roles: ClassVar[Mapping[str, str]] = ROLES
+    """The names that its inputs are given under, and the part that each plays."""
+
+    def read_inputs(
+        self, files: Iterable[tuple[str, bytes]], options: Iterable[Entry], limits: Limits
+    ) -> Inputs:
+        return read_inputs(files, options, limits)
+
     @abstractmethod
     def memory(self, job: Job) -> int:
         """The most bytes that `run` may take, judged from the headers."""
@@ -99,6 +112,36 @@ class Measure(Task):
             return reports.as_json(
                 histogram_reply(measurement), (*ignored, *measurement.image.warnings)
             )
+
+
+@dataclass(frozen=True)
+class MakeTables(Task):
+    as_csv: bool = False
+    roles = table_inputs.ROLES
+
+    def read_inputs(
+        self, files: Iterable[tuple[str, bytes]], options: Iterable[Entry], limits: Limits
+    ) -> Inputs:
+        return table_inputs.read_table_inputs(files, options, limits)
+
+    def memory(self, job: Job) -> int:
+        return tables_footprint(job, every_level=self.as_csv)
+
+    def run(self, job: Job, clock: Stopwatch) -> Output:
+        options = job.options
+        check_has_table(options)
+        unused = [name for name in WRITING if name in options.changed() and not self.as_csv]
+        detail = f"a table is no image, so it has no use for {', '.join(unused)}"
+        with clock.step("decode"):
+            source, mask, reference, basis = decode_for_tables(job)
+        with clock.step("equalize"):
+            tables = Tables(source, options, mask=mask, reference=reference, basis=basis)
+            tables.warnings += [ResultWarning("option_ignored", detail)] if unused else []
+            if self.as_csv:
+                return reports.tables_as_csv(tables, options.bins)
+            reply = table_reply(tables, options.bins)
+        with clock.step("encode"):
+            return reports.as_json(reply, tuple(tables.warnings))
 
 
 def preload() -> None:

@@ -9,11 +9,15 @@ MOST_REPORTED_BINS = 1 << 23
 
 def check_reported_bins(job: Job) -> None:
     """An image with at least as many samples as there are bins may have any number of bins."""
-    header, options = job.headers["image"], job.options
-    planes = len(options.bands) if options.bands else header.channels
-    levels = options.levels or (256 if header.dtype == "uint8" else options.bins)
-    bins = planes * min(options.bins, levels)
-    if bins > max(MOST_REPORTED_BINS, planes * header.pixels):
+    options = job.options
+    if header := job.headers.get("image"):
+        planes, pixels = len(options.bands) if options.bands else header.channels, header.pixels
+        levels = 256 if header.dtype == "uint8" else None
+    else:
+        saved = job.histograms["image"]
+        planes, pixels, levels = len(saved.planes), 0, saved.levels
+    bins = planes * min(options.bins, options.levels or levels or options.bins)
+    if bins > max(MOST_REPORTED_BINS, planes * pixels):
         raise RefusalError(
             "too_much_work",
             f"bins={options.bins} for {planes} bands makes {bins:,} bins, more than the image has "

@@ -9,7 +9,6 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
 from histeq.core.errors import RefusalError
-from histeq.core.methods import METHODS
 from histeq.core.options.declaration import Option, as_sent
 from histeq.core.options.options import MEASURING, Options
 
@@ -18,14 +17,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # What is text in HTTP, such as tiles=8x4, may also be given as its numbers.
 NUMBERS_OR_TEXT = "float | Sequence[float] | str"
 _DECLARED = Options.declared()
-_WITH_TABLE = {method.name for method in METHODS if method.has_table}
 EQUALIZE = [name for name in _DECLARED if name != "bins"]
 HISTOGRAM = [name for name in _DECLARED if name in MEASURING]
-LUT = [
-    name
-    for name in EQUALIZE
-    if not _DECLARED[name].methods or _WITH_TABLE.intersection(_DECLARED[name].methods)
-]
+LUT = [name for name in EQUALIZE if Options.bears_on_table(name)]
 KEYWORD_CLASSES = {"EqualizeOptions": EQUALIZE, "HistogramOptions": HISTOGRAM, "LutOptions": LUT}
 
 

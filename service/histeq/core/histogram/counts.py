@@ -62,7 +62,7 @@ def _first_wrong_count(numbers: Sequence[Any]) -> RefusalError:
 
     index, count = next((i, n) for i, n in enumerate(numbers) if not is_number(n) or n < 0)
     if is_number(count):
-        return _invalid(f"count {index} is {count}, and none can be negative")
+        return _invalid(f"count {index} is {count:g}, and none can be negative")
     cause = f"count {index} is {quoted(count)}"
     return _invalid(f"'histogram' must hold counts, and holds something else: {cause}")
 

@@ -171,6 +171,12 @@ class Options:
         return declared | {each.name: each for each in others}
 
     @classmethod
+    def bears_on_table(cls, name: str) -> bool:
+        """False for an option that only methods without a table have."""
+        users = cls.declared()[name].methods
+        return not users or any(each.has_table for each in METHODS if each.name in users)
+
+    @classmethod
     def read(cls, given: Iterable[tuple[str, object]], images: Collection[str] = ()) -> Self:
         """Options from names and values as people write them. None and "" are absent.
 

@@ -2,9 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import pybase64
 
@@ -33,11 +33,13 @@ def _container(depth: int) -> str:
 
 
 CONTAINER = re.compile(_container(10), re.DOTALL)
+ValueReader: TypeAlias = Callable[[str, str, int, Limits], tuple[Any, int]]
+"""From a key, the text and where the key's value starts, to the value and where it ends."""
 
 
 @dataclass(frozen=True)
 class Embedded:
-    """An object or a list of objects inside a document. Only its brackets are known to match."""
+    """An object or a list inside a document. Only its brackets are known to match."""
 
     text: str
 
@@ -46,7 +48,9 @@ def is_json(data: bytes) -> bool:
     return bool(_START.match(data))
 
 
-def members(data: bytes, limits: Limits) -> list[tuple[str, Any]]:
+def members(
+    data: bytes, limits: Limits, read_value: ValueReader | None = None
+) -> list[tuple[str, Any]]:
     """The keys and values of a document, repeats included. A matrix comes as an array."""
     try:
         text = data.decode(json.detect_encoding(data))
@@ -55,7 +59,7 @@ def members(data: bytes, limits: Limits) -> list[tuple[str, Any]]:
             numbers, end = json_rows.scan(text, start, limits)
             _expect_end(text, end)
             return [("pixels", numbers)]
-        return list(_object(text, start, limits))
+        return list(_object(text, start, limits, read_value or value_at))
     except (UnicodeDecodeError, json.JSONDecodeError) as error:
         raise broken(error) from None
 
@@ -68,7 +72,9 @@ def broken(error: UnicodeDecodeError | json.JSONDecodeError) -> RefusalError:
     return RefusalError("invalid_json", f"the JSON is broken: {cause}")
 
 
-def _object(text: str, at: int, limits: Limits) -> Iterator[tuple[str, Any]]:
+def _object(
+    text: str, at: int, limits: Limits, read_value: ValueReader
+) -> Iterator[tuple[str, Any]]:
     """The top level is walked here so that no parser ever builds objects for a whole matrix."""
     at = _expect(text, at, "{")
     if text.startswith("}", at):
@@ -76,7 +82,7 @@ def _object(text: str, at: int, limits: Limits) -> Iterator[tuple[str, Any]]:
     for _ in range(MOST_KEYS):
         _expect(text, at, '"')
         key, at = _DECODER.raw_decode(text, at)
-        value, at = _value(key, text, _expect(text, at, ":"), limits)
+        value, at = read_value(key, text, _expect(text, at, ":"), limits)
         yield key, value
         if text.startswith("}", at := json_rows.skip_space(text, at)):
             return _expect_end(text, at + 1)
@@ -84,15 +90,13 @@ def _object(text: str, at: int, limits: Limits) -> Iterator[tuple[str, Any]]:
     raise RefusalError("too_many_parts", f"the JSON has more than the limit of {MOST_KEYS} keys")
 
 
-def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
+def value_at(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
     if text.startswith('"', at):
         return _DECODER.raw_decode(text, at)
     if key in ("file", *IMAGE_KEYS):
         _refuse_bytes_as_object(key, text, at)
     if key in HISTOGRAM_KEYS and _OBJECTS.match(text, at):
-        if not (found := CONTAINER.match(text, at)):
-            raise json.JSONDecodeError("Unterminated or too deeply nested value", text, at)
-        return Embedded(found[0]), found.end()
+        return embedded(text, at)
     if _MATRIX.match(text, at) or (key in IMAGE_KEYS and text.startswith("[", at)):
         with concerning(quoted(key)):
             return json_rows.scan(text, at, limits)
@@ -104,6 +108,12 @@ def _value(key: str, text: str, at: int, limits: Limits) -> tuple[Any, int]:
         detail = f"{quoted(key)} holds a long value that is not a matrix; an image goes in 'pixels'"
         raise RefusalError("invalid_option", detail) from None
     return value, at + length
+
+
+def embedded(text: str, at: int) -> tuple[Embedded, int]:
+    if not (found := CONTAINER.match(text, at)):
+        raise json.JSONDecodeError("Unterminated or too deeply nested value", text, at)
+    return Embedded(found[0]), found.end()
 
 
 def _refuse_bytes_as_object(key: str, text: str, at: int) -> None:

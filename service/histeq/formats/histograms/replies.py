@@ -21,7 +21,11 @@ _KEY = re.compile(r'"(?:planes|histogram)"\s*:')
 def text_of(file: bytes) -> str | None:
     """The text of a JSON file, if it is meant as histograms and not as an image."""
     text = file.decode(json.detect_encoding(file), errors="replace")
-    return text if _LIST.match(text) or _KEY.search(text) else None
+    return text if is_list(text) or _KEY.search(text) else None
+
+
+def is_list(text: str) -> bool:
+    return bool(_LIST.match(text))
 
 
 def read(text: str, limits: Limits) -> SavedHistograms:

@@ -1,0 +1,116 @@
+"""Counts and shares as people type them: in a row, in a column, or beside their levels."""
+
+import json
+import re
+from dataclasses import replace
+from typing import Any
+
+from histeq.core.arrays import Array
+from histeq.core.errors import RefusalError, ResultWarning, quoted
+from histeq.core.histogram.saved import SavedHistograms
+from histeq.core.scale import TOP_16
+from histeq.formats import reading
+from histeq.formats.common.limits import Limits
+from histeq.formats.registry import TABLE_READER
+
+MOST_COUNTS = TOP_16 + 1
+LONGEST_TEXT = 40 * MOST_COUNTS
+# A level and a count on each line, below a header.
+MOST_WORDS = 2 * MOST_COUNTS + 2
+_SEPARATOR = re.compile(r"\s*+[,;]\s*+|\s++")
+_NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
+# Beside other separators, a comma between digits may mark thousands or decimals.
+_TIGHT_COMMA = re.compile(r"\d,\d")
+UNEVEN_LINES = ResultWarning(
+    "suspect_data", "the lines differ in length, so their numbers were read as one list of counts"
+)
+
+
+def as_text(file: bytes) -> str:
+    return file.decode(json.detect_encoding(file), errors="replace")
+
+
+def from_list(
+    counts: Array | list[Any], warnings: tuple[ResultWarning, ...] = ()
+) -> SavedHistograms:
+    return replace(SavedHistograms.read([{"histogram": counts}]), warnings=warnings)
+
+
+def in_file(file: bytes, limits: Limits) -> SavedHistograms | None:
+    """The counts in a text file. None for an image, and so for a table of many rows and columns."""
+    if len(file) > LONGEST_TEXT or reading.reader_for(file) is not TABLE_READER:
+        return None
+    text = _unbracketed(as_text(file))
+    if beside_levels := _beside_levels(text):
+        return from_list(beside_levels)
+    if numbers := _separated_numbers(text):
+        lengths = [len(_words(line)) for line in text.splitlines() if line.strip()]
+        if len(lengths) == 1 or max(lengths) == 1:
+            return from_list(numbers)
+        return from_list(numbers, (UNEVEN_LINES,)) if len(set(lengths)) > 1 else None
+    return _in_table(file, limits)
+
+
+def typed(text: str, limits: Limits) -> SavedHistograms:
+    """Text that is known to be counts, so that its lines may be of any length."""
+    if len(text) > LONGEST_TEXT:
+        raise _unreadable(f"the text is too long for {MOST_COUNTS} counts")
+    text = _unbracketed(text)
+    if numbers := _beside_levels(text) or _separated_numbers(text):
+        return from_list(numbers)
+    try:
+        if found := in_file(text.encode(errors="replace"), limits):
+            return found
+    except RefusalError as error:
+        if error.code != "invalid_matrix":
+            raise
+        raise _unreadable(error.detail) from None
+    wrong = [word for word in _words(text) if not _NUMBER.fullmatch(word)]
+    cause = f"{quoted(wrong[0])} is not a number" if wrong else "the separators are mixed"
+    raise _unreadable(f"{cause}; write them as in 790 1023 850")
+
+
+def _in_table(file: bytes, limits: Limits) -> SavedHistograms | None:
+    """One row or column as a spreadsheet saves it, such as with a header or decimal commas."""
+    header = reading.inspect(file, None, limits)
+    if header.channels > 1 or min(header.width, header.height) > 1:
+        return None
+    if header.pixels > MOST_COUNTS:
+        raise _unreadable(f"there are {header.pixels}, and at most {MOST_COUNTS} levels")
+    image = header.decode()
+    return from_list(image.pixels.reshape(-1), image.warnings)
+
+
+def _beside_levels(text: str) -> list[float] | None:
+    """Two columns or two rows, of which the first holds 0, 1, 2 and so on. They may have titles."""
+    if len(_words(text)) > MOST_WORDS:
+        return None
+    rows = [_words(line) for line in text.splitlines() if line.strip()]
+    if len(rows) == 2 and len(rows[0]) == len(rows[1]):
+        rows = [list(pair) for pair in zip(*rows, strict=True)]
+    if rows and not any(map(_NUMBER.fullmatch, rows[0])):
+        del rows[0]
+    is_numbered = all(
+        len(row) == 2 and row[0] == str(level) and _NUMBER.fullmatch(row[1])
+        for level, row in enumerate(rows)
+    )
+    return [float(count) for _, count in rows] if is_numbered and len(rows) > 2 else None
+
+
+def _separated_numbers(text: str) -> list[float] | None:
+    words = _words(text)
+    if _TIGHT_COMMA.search(text) and len(words) > text.count(",") + 1:
+        return None
+    return [float(word) for word in words] if all(map(_NUMBER.fullmatch, words)) else None
+
+
+def _words(text: str) -> list[str]:
+    return _SEPARATOR.split(text.strip().rstrip(",;"), MOST_WORDS)
+
+
+def _unbracketed(text: str) -> str:
+    return text.strip().strip("[]()")
+
+
+def _unreadable(cause: str) -> RefusalError:
+    return RefusalError("invalid_histogram", f"the counts cannot be read: {cause}")
