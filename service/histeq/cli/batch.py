@@ -16,7 +16,7 @@ from histeq.cli.wording import for_command_line
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.saved import SavedHistograms
 from histeq.formats import reading
-from histeq.jobs.inputs import Content, Entry, Inputs, parsing_memory, read_inputs
+from histeq.jobs.inputs import Content, Entry, Inputs, parsing_memory
 from histeq.jobs.job import Job, inspect
 from histeq.jobs.options import JobOptions
 from histeq.jobs.tasks import Task
@@ -28,6 +28,7 @@ R = TypeVar("R")
 
 @dataclass(frozen=True)
 class Batch:
+    task: Task
     options: list[Entry]
     companions: dict[str, Content]
     """Mask, reference and basis. Those in JSON are parsed once for all files."""
@@ -38,11 +39,13 @@ class Batch:
     shows_progress: bool = True
 
     def job(self, source: Source) -> Job:
+        if "image" in self.companions:  # The sum of all files' histograms.
+            return inspect(Inputs(self.companions, JobOptions.read(self.options)), self.settings)
         self.memory.check(source.status().st_size)
         if not (data := source.read()):
             raise RefusalError("no_image", "the file is empty")
         self.memory.check(parsing_memory([data]))
-        own = read_inputs([("file", data)], self.options, self.settings)
+        own = self.task.read_inputs([("file", data)], self.options, self.settings)
         if both := own.contents.keys() & self.companions.keys():
             raise RefusalError("conflicting_option", f"the file holds a {min(both)} of its own")
         return inspect(Inputs(own.contents | self.companions, own.options), self.settings)
@@ -86,7 +89,11 @@ def as_usage_error(subject: str = "") -> Iterator[None]:
 
 
 def prepare_batch(
-    options: list[Entry], companions: dict[str, Source], workers: int | None, console: Console
+    task: Task,
+    options: list[Entry],
+    companions: dict[str, Source],
+    workers: int | None,
+    console: Console,
 ) -> Batch:
     with as_usage_error():
         settings = Settings.read(os.environ)
@@ -95,10 +102,10 @@ def prepare_batch(
     for role, source in companions.items():
         with as_usage_error(f"--{role} {source.name}"):
             # The image is a stand-in: all that is read here is what goes with it.
-            read = read_inputs([("file", b"?"), (role, source.read())], [], settings)
+            read = task.read_inputs([("file", b"?"), (role, source.read())], [], settings)
             if not isinstance(content := read.contents.get(role, b""), SavedHistograms):
                 reading.inspect(content, None, settings)
         contents[role], options = content, [*options, *read.options.changed().items()]
     limited = os.environ.get("HISTEQ_MAX_MEMORY_BYTES", "").strip()
     memory = Memory(settings.max_memory_bytes if limited else usable_memory())
-    return Batch(options, contents, settings, memory, workers or usable_cpus(), console)
+    return Batch(task, options, contents, settings, memory, workers or usable_cpus(), console)

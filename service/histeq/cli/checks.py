@@ -1,19 +1,32 @@
 """Faults of the command line as a whole, which are reported once and before any file is read."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from histeq.cli.batch import as_usage_error
-from histeq.cli.flags import STANDARD, Request, UsageError
+from histeq.cli.flags import STANDARD, TABLE_FORMATS, Request, UsageError
 from histeq.cli.saving import is_stream
 from histeq.cli.subcommands import Subcommand
 from histeq.cli.targets import Targets
 from histeq.core.options.options import check_inputs
+from histeq.core.tables import check_has_table
 from histeq.formats.extensions import FORMAT_OF_EXTENSION
 from histeq.formats.matrix import json_rows
 from histeq.formats.registry import WRITERS
 from histeq.jobs.inputs import Entry
 from histeq.jobs.options import JobOptions
+
+
+def with_table_format(command: Subcommand, request: Request) -> tuple[Subcommand, Request]:
+    """The subcommand for tables with the extension of its results, which -o or --format chooses."""
+    named = {value for name, value in request.options if name == "format"}
+    named |= {Path(request.output or "").suffix[1:].lower()}.intersection(TABLE_FORMATS)
+    if len(named) > 1:
+        raise UsageError("a table is either JSON or CSV; let -o and --format name the same")
+    extension = named.pop() if named else "json"
+    options = [(name, value) for name, value in request.options if name != "format"]
+    return replace(command, extension=extension), replace(request, options=options)
 
 
 def format_named_by(targets: Targets, command: Subcommand, request: Request) -> list[Entry]:
@@ -26,11 +39,11 @@ def format_named_by(targets: Targets, command: Subcommand, request: Request) -> 
         return [] if command.extension else [("format", FORMAT_OF_EXTENSION[extension])]
     if not command.extension and not extension and "format" in dict(request.options):
         return []
-    endings = " ".join(f".{each}" for each in known)
+    endings = " ".join(f".{each}" for each in (TABLE_FORMATS if command.makes_tables else known))
     raise UsageError(f"-o {targets.file} must end in one of: {endings}, or in / for a folder")
 
 
-def checked_options(request: Request, options: list[Entry]) -> JobOptions:
+def checked_options(command: Subcommand, request: Request, options: list[Entry]) -> JobOptions:
     paths = [*request.inputs, *request.companions.values()]
     if paths.count(STANDARD) > 1:
         raise UsageError("standard input can be read only once")
@@ -40,6 +53,8 @@ def checked_options(request: Request, options: list[Entry]) -> JobOptions:
         raise UsageError("--skip-existing keeps results, and --force overwrites them; choose one")
     with as_usage_error():
         chosen = JobOptions.read(options)
+        if command.makes_tables:
+            check_has_table(chosen)
     # A JSON document may bring a reference or a basis with it.
     if not any(path == STANDARD or path.endswith(".json") for path in request.inputs):
         given = request.companions
@@ -59,7 +74,8 @@ def check_standard_output(
         return
     if several:
         raise UsageError("several files cannot share standard output; give -o a folder")
-    if sys.stdout.isatty() and not isinstance(
+    is_text = command.makes_tables or isinstance(
         WRITERS[options.format or "png"], json_rows.TextWriter
-    ):
+    )
+    if sys.stdout.isatty() and not is_text:
         raise UsageError("a terminal cannot show an image file; use -o, a pipe, or --format csv")

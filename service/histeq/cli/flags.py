@@ -17,6 +17,8 @@ COMPANIONS = {
     "reference": "for --method match: an image, a folder of images, or a histogram in JSON",
     "basis": "make the table from this image, folder of images, or histograms in JSON",
 }
+TABLE_FORMATS = ("json", "csv")
+FORMAT_HELP = "csv has a row for every level (default: json, as the HTTP API replies)"
 _NEGATIVE = re.compile(r"-(?:\.?\d|inf|nan)", re.IGNORECASE)
 
 
@@ -45,7 +47,10 @@ def parse(command: Subcommand, parser: argparse.ArgumentParser, words: list[str]
     names = [name for name in JobOptions.declared() if _is_used(name, command)]
     group = parser.add_argument_group("image options, as in the HTTP API")
     for name in names:
-        _add_option(group, JobOptions.declared()[name])
+        if name == "format" and command.makes_tables:
+            group.add_argument("--format", action="append", choices=TABLE_FORMATS, help=FORMAT_HELP)
+        else:
+            _add_option(group, JobOptions.declared()[name])
 
     end = words.index("--") if "--" in words else len(words)
     given = parser.parse_intermixed_args(_joined(words[:end], names))

@@ -19,11 +19,12 @@ from histeq.cli.saving import Saver
 from histeq.cli.sources import Finder, Source, mark_as_results
 from histeq.cli.subcommands import Subcommand
 from histeq.cli.targets import Targets, choose_targets
-from histeq.cli.together import OPTIONS_OF_ROLE, with_common_basis, with_folder
+from histeq.cli.together import OPTIONS_OF_ROLE, with_basis_as_input, with_common_basis, with_folder
 from histeq.formats.matrix import json_rows
 from histeq.jobs import tasks
 from histeq.jobs.encoding import choose_writer
 from histeq.jobs.job import Job
+from histeq.jobs.options import JobOptions
 from histeq.jobs.output import Output, Stopwatch
 
 TASKS: dict[str, tasks.Task] = {
@@ -39,15 +40,19 @@ def run(command: Subcommand, request: Request) -> int:
     console = Console(verbose=request.verbose)
     several = len(request.inputs) > 1 or any(map(os.path.isdir, request.inputs))
     output = STANDARD if request.output is None and command.prints_json else request.output
+    if command.makes_tables:
+        command, request = checks.with_table_format(command, request)
+        several = several and not request.together
     targets = choose_targets(output, request.inputs, command.suffix, several=several)
     printing = targets.file == STANDARD
     options = [*request.options, *checks.format_named_by(targets, command, request)]
-    chosen = checks.checked_options(request, options)
+    chosen = checks.checked_options(command, request, options)
     if printing:
         checks.check_standard_output(command, request, chosen, several=several)
 
     files, folders = _companions(request, console)
-    batch = prepare_batch(options, files, request.workers, console)
+    task = _task_for(command, chosen, targets)
+    batch = prepare_batch(task, options, files, request.workers, console)
     batch = replace(batch, shows_progress=not (printing and sys.stdout.isatty()))
     for role, images in folders.items():
         batch = with_folder(batch, role, request.companions[role], images)
@@ -63,9 +68,8 @@ def run(command: Subcommand, request: Request) -> int:
     with saver.tidy_on_signals(console.report_gathered):
         if request.together:
             batch, sources = with_common_basis(batch, sources)
-        task = TO_MATRIX if chosen.format == json_rows.NAME else TASKS[command.name]
-        if isinstance(task, tasks.EqualizeToFile) and targets.extension.startswith("nii"):
-            task = replace(task, extension=targets.extension)
+        if request.together and command.makes_tables:
+            batch, sources = with_basis_as_input(batch), sources[:1]
         results = Run(command, task, batch, targets, saver, request.skip_existing).results(sources)
         if not printing:
             deque(results, maxlen=0)
@@ -79,6 +83,15 @@ def run(command: Subcommand, request: Request) -> int:
     if several or not printing:  # As a filter in a pipe, the command stays quiet.
         console.report_totals()
     return int(console.failed > 0)
+
+
+def _task_for(command: Subcommand, options: JobOptions, targets: Targets) -> tasks.Task:
+    if command.makes_tables:
+        return tasks.MakeTables(as_csv=command.extension == "csv")
+    task = TO_MATRIX if options.format == json_rows.NAME else TASKS[command.name]
+    if isinstance(task, tasks.EqualizeToFile) and targets.extension.startswith("nii"):
+        return replace(task, extension=targets.extension)
+    return task
 
 
 def _companions(
@@ -128,7 +141,7 @@ class Run:
             if self.targets.file == STANDARD:
                 return self.task.run(job, Stopwatch())
             expected = self.targets.path(source, self._extension_for(job))
-            height = job.headers["image"].height
+            height = job.headers["image"].height if self.command.extension is None else 0
             if self._keeps(expected, height):
                 return None
             self.saver.check(expected)  # Before the work is done.

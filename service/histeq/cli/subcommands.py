@@ -24,6 +24,8 @@ class Subcommand:
     omitted_options: tuple[str, ...] = ()
     only_measures: bool = False
     """If so, it takes only the options that bear on a histogram."""
+    makes_tables: bool = False
+    """If so, it writes JSON or CSV, and --together gives one result for all files."""
 
     @property
     def prints_json(self) -> bool:
@@ -78,4 +80,19 @@ HISTOGRAM = Subcommand(
     companions=("mask",),
     only_measures=True,
 )
-SUBCOMMANDS = {each.name: each for each in (EQUALIZE, PLOT, HISTOGRAM)}
+LUT = Subcommand(
+    "lut",
+    "make the lookup table alone, from images, counts or saved histograms",
+    {
+        "scan.png -o table.csv": "the new value of every level",
+        "counts.txt --formula cdf": "a textbook exercise, as JSON",
+        "tiles/ --together -o table.csv": "one table for all files",
+    },
+    verb="making tables",
+    suffix="-lut",
+    output_help="a .json or .csv file, or a folder (default: standard output)",
+    extension="json",
+    omitted_options=("quality", "metadata", "clip_limit", "tiles"),
+    makes_tables=True,
+)
+SUBCOMMANDS = {each.name: each for each in (EQUALIZE, PLOT, HISTOGRAM, LUT)}

@@ -9,6 +9,7 @@ from histeq.cli.flags import UsageError
 from histeq.cli.sources import Source
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.saved import SavedHistograms
+from histeq.core.plan.without_image import OPTIONS_FOR_PIXELS
 from histeq.jobs import tasks
 from histeq.jobs.options import JobOptions
 
@@ -23,6 +24,15 @@ def with_common_basis(batch: Batch, sources: list[Source]) -> tuple[Batch, list[
     total, measured = _add_up(batch, _histograms(batch, sources))
     basis = {"basis": total} if total else {}
     return replace(batch, companions=batch.companions | basis), measured
+
+
+def with_basis_as_input(batch: Batch) -> Batch:
+    """For one table of all files. What chooses their pixels has done its work in the first pass."""
+    if (total := batch.companions.get("basis")) is None:
+        return batch
+    companions = {role: each for role, each in batch.companions.items() if role == "reference"}
+    options = [entry for entry in batch.options if entry[0] not in (*OPTIONS_FOR_PIXELS, "frame")]
+    return replace(batch, options=options, companions=companions | {"image": total})
 
 
 def _in_comparable_units(batch: Batch, sources: list[Source]) -> Batch:
@@ -63,9 +73,12 @@ Measured = Iterator[tuple[Source, SavedHistograms | None]]
 
 
 def _histograms(batch: Batch, sources: list[Source]) -> Measured:
+    # For tables, a file may hold histograms in place of an image.
+    task = batch.task if isinstance(batch.task, tasks.MakeTables) else tasks.Measure()
+
     def tally(source: Source) -> SavedHistograms | None:
-        with batch.admitted(source, tasks.Measure()) as job:
-            return tasks.tally(job)
+        with batch.admitted(source, task) as job:
+            return job.histograms.get("image") or tasks.tally(job)
 
     return batch.each("measuring", tally, sources)
 
