@@ -127,6 +127,13 @@ def test_remembered_options_are_not_taken_for_equal_values_of_another_type():
             Options.read([(name, value)])
 
 
+def test_a_plan_does_not_grow_by_being_used():
+    image = Image(noise((1, 9, 9, 1)).astype(np.uint16))
+    pipeline.equalize(image, Options())
+    _, plan = remembered_plan(image, Options())
+    assert len(pickle.dumps(plan)) < 9999
+
+
 def test_a_plan_is_plain_data_without_pixels():
     options = Options.read([("method", "clahe"), ("depth", 8), ("region", "0,0,9,9")])
     samples = prepare_inputs(Image(noise((1, 999, 999, 3))), options).samples

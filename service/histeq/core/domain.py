@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from histeq.core.arrays import Array, blockwise, fraction, rounded
-from histeq.core.caching import cached_property
 from histeq.core.errors import RefusalError
 from histeq.core.scale import TOP_16, Scale, full_scale
 
@@ -45,12 +45,10 @@ class Levels(Domain):
     def bounds(self) -> tuple[int, int]:
         return self.offset, self.offset + int(self.scale.top)
 
-    @cached_property
+    @property
     def values(self) -> Array:
-        """Every level, in the input's units."""
-        values = np.arange(self.offset, self.offset + self.scale.levels)
-        values.flags.writeable = False  # All images of 8 or of 16 bits share them.
-        return values
+        """Every level, in the input's units. The array is shared, and read-only."""
+        return _whole_numbers(self.offset, self.scale.levels)
 
     def counted(self, values: Array) -> Array:
         dtype, top = self.scale.dtype, int(self.scale.top)
@@ -94,6 +92,14 @@ class Span(Domain):
             scale.dtype,
             counted,
         )
+
+
+@lru_cache(maxsize=4)
+def _whole_numbers(first: int, count: int) -> Array:
+    """Kept apart from the domain, so that a plan stays small when it is pickled."""
+    numbers = np.arange(first, first + count)
+    numbers.flags.writeable = False
+    return numbers
 
 
 _ALL_LEVELS = {np.dtype(each): Levels(full_scale(each)) for each in (np.uint8, np.uint16)}

@@ -21,7 +21,7 @@ class Scale:
     top: float
     bottom: float = 0
 
-    @property
+    @cached_property
     def fractional(self) -> bool:
         return self.dtype.kind == "f"
 

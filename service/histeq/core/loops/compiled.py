@@ -20,6 +20,8 @@ def _possible_levels(plane: Array) -> int:
 def count(plane: Array, levels: int, selection: Mask | None = None) -> Array:
     possible = _possible_levels(plane)
     counts = np.zeros(max(levels, possible), np.int64)
+    if levels == possible and _native.count(counts, plane, selection):
+        return counts
     if _native.count(counts[:possible], plane, selection) and (
         levels >= possible or not counts[levels:].any()
     ):

@@ -71,8 +71,9 @@ def image_of(array: Array, name: str, axes: Axes | None = None, *, untyped: bool
         frames, valid = np.asarray(frames), np.asarray(~np.ma.getmaskarray(frames).any(axis=3))
     if frames.dtype.kind == "b":
         frames = np.where(frames, np.uint8(255), np.uint8(0))
-    frames = np.ascontiguousarray(frames, frames.dtype.newbyteorder("="))
-    plain_numbers = frames.dtype == np.int64
+    if not (frames.dtype.isnative and frames.flags.c_contiguous):
+        frames = np.ascontiguousarray(frames, frames.dtype.newbyteorder("="))
+    plain_numbers = frames.dtype.kind == "i" and frames.itemsize == 8
     return Image(
         in_smallest_type(frames) if plain_numbers else frames,
         Layout.COLOR if frames.shape[3] <= 4 else Layout.BANDS,

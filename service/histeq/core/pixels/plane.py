@@ -118,6 +118,8 @@ class Plane:
 
     def _count_levels(self) -> Array:
         levels = self.domain.scale.levels
+        if self.samples.shape[1] == 1:
+            return self.selections[0].count(self.samples[:, 0], levels)
         if self._selects_all and self.samples.flags.c_contiguous:  # One pass serves all bands.
             return loops.count(self.samples.reshape(-1), levels)
         bands = zip(self.samples.T, self.selections, strict=True)

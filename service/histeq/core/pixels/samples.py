@@ -32,7 +32,10 @@ class Samples:
 
     def plane(self, color: ColorMode, group: BandGroup, *, lists_unselected: bool = False) -> Plane:
         samples = color.split(self.counted[:, group.input_bands])
-        selections = self.selections(color, group)
+        if self.validity.selects_all:
+            selections = (self.validity.requested,) * samples.shape[1]
+        else:
+            selections = self.selections(color, group)
         return Plane(samples, self.domain, selections, self.placement, lists_unselected)
 
     def selections(self, color: ColorMode, group: BandGroup) -> tuple[Selection, ...]:

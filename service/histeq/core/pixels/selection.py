@@ -56,7 +56,7 @@ class Selection:
                 f"reaches outside the image, which is {width}x{height}",
             )
 
-    @property
+    @cached_property
     def is_everything(self) -> bool:
         return self.region is None and self.mask is None
 

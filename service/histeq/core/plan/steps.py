@@ -8,6 +8,7 @@ import numpy as np
 from histeq.core.apply.finish import Finish
 from histeq.core.apply.marking import Marking
 from histeq.core.arrays import Array
+from histeq.core.caching import cached_property
 from histeq.core.colors.mode import BandGroup, ColorMode
 from histeq.core.errors import ResultWarning
 from histeq.core.histogram.exact import Histogram
@@ -47,15 +48,15 @@ class Plan:
     """Whether the result's samples mean what the input's did."""
     warnings: tuple[ResultWarning, ...]
 
-    @property
+    @cached_property
     def output_bands(self) -> int:
         bands: int = self.steps[-1].group.output_bands.stop
         return bands
 
-    @property
+    @cached_property
     def output_dtype(self) -> np.dtype[Any]:
         return self.steps[-1].finish.output_scale.dtype
 
-    @property
+    @cached_property
     def output_levels(self) -> int:
         return self.steps[0].finish.output_domain.scale.levels
