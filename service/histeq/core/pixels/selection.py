@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -116,12 +115,14 @@ class Selection:
             ):
                 new[outside] = old[outside]
 
-    def _slices(self, size: int) -> Iterator[tuple[slice, ...]]:
+    def _slices(self, size: int) -> Iterator[slice | tuple[slice, slice]]:
         """Parts of what `_cropped` gives: of a region, some frames or some rows of one frame."""
         if (box := self.region) is None:
-            return product(blocks(math.prod(self.shape), size))
-        frames = blocks(self.shape[0], size // (box.height * box.width))
-        return product(frames, blocks(box.height, size // box.width))
+            yield from blocks(math.prod(self.shape), size)
+            return
+        for frames in blocks(self.shape[0], size // (box.height * box.width)):
+            for rows in blocks(box.height, size // box.width):
+                yield frames, rows
 
     def _cropped(self, flat: Array) -> Array:
         if self.region is None:
