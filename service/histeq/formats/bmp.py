@@ -169,9 +169,9 @@ def encode(image: Image, quality: int) -> bytes:
         return out.getvalue()
     # Pillow is slower on colour, and writes alpha under a header that tells readers to ignore it.
     colors = frame[..., [0, 0, 0, 1]] if frame.shape[2] == 2 else frame
-    data = bytearray(imagecodecs.bmp_encode(np.ascontiguousarray(colors)))
-    struct.pack_into("<ii", data, 38, *(round(each / INCH) for each in dpi))
-    return bytes(data)
+    data = memoryview(imagecodecs.bmp_encode(np.ascontiguousarray(colors)))
+    per_metre = struct.pack("<ii", *(round(each / INCH) for each in dpi))
+    return b"".join([data[:38], per_metre, data[46:]])
 
 
 WRITER = Writer(
