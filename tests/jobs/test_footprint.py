@@ -4,14 +4,16 @@ import gzip
 
 import cv2
 import numpy as np
+import orjson
 import pytest
 from skimage import data
 
+from histeq import histogram
 from histeq.formats.common.limits import Limits
 from histeq.jobs.footprint import FIXED
 from histeq.jobs.inputs import read_inputs
 from histeq.jobs.job import inspect
-from histeq.jobs.tasks import EqualizeToFile, EqualizeToReport
+from histeq.jobs.tasks import EqualizeToFile, EqualizeToReport, MakeTables, Measure, Plot
 from histeq.settings import Settings
 from tests.formats.samples import heic
 from tests.formats.tiff.maps import written
@@ -20,7 +22,8 @@ from tests.servers import histeq
 from tests.support import IMAGE, animated, dicom, dicom_dataset, noise, ok, saved, tiff
 
 SHAPE = (3000, 4000)
-TASKS = {"/v1/equalize": EqualizeToReport(), IMAGE: EqualizeToFile()}
+EQUALIZING = {"/v1/equalize": EqualizeToReport(), IMAGE: EqualizeToFile()}
+REPORTING = {"/v1/equalize/plot": Plot(), "/v1/histogram": Measure(), "/v1/lut": MakeTables()}
 
 
 def photo():
@@ -103,25 +106,66 @@ COMMON = {
     "float tiff": (lambda: tiff(np.random.default_rng(0).random(SHAPE, np.float32)), {}),
     "13 bands": (landsat, {}),
 }
-CASES |= COMMON
+
+
+def deep_gray():
+    return tiff(deep_photo()[..., 1])
+
+
+def signed():
+    return tiff(noise(SHAPE, np.uint16).view(np.int16))
+
+
+def mask():
+    return encoded(".png", noise(SHAPE) // 128)
+
+
+def saved_histograms():
+    reply = histogram(noise((500, 500, 3), np.uint16), bins=65536, color="channels")
+    return orjson.dumps([reply] * 4, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+MATCH = {"method": "match"}
+# An option that is a function makes the file of a mask, a reference or a basis.
+CASES |= COMMON | {
+    "match": (deep_gray, MATCH | {"reference": lambda: encoded(".png", grainy_photo())}),
+    "match floats": (spread_floats, MATCH | {"reference": fractions}),
+    "match floats exactly": (fractions, MATCH | {"reference": spread_floats, "rule": "inverse"}),
+    "threshold": (deep_gray, {"method": "threshold"}),
+    "threshold of floats": (fractions, {"method": "threshold"}),
+    "mask": (lambda: tiff(deep_photo()), {"mask": mask, "depth": 8}),
+    "mask on floats": (spread_floats, {"mask": mask}),
+    "mask with clahe": (deep_gray, {"mask": mask, "method": "clahe"}),
+    "basis": (lambda: tiff(deep_photo()), {"basis": lambda: tiff(deep_photo())}),
+    "basis of floats": (fractions, {"basis": fractions}),
+    "saved basis": (lambda: tiff(deep_photo()), {"basis": saved_histograms, "color": "channels"}),
+    "own range": (signed, {"range": "own", "strength": 0.5}),
+    "own range of float colour": (lambda: fractions(3), {"range": "own"}),
+}
+FOR_REPORTING = [
+    *("baseline jpeg", "12-bit colour", "13 bands", "spread floats", "float colour", "32 bits"),
+    *("match floats", "mask on floats", "saved basis", "own range of float colour"),
+]
 
 
 def measured(name, route):
     """The estimate, and what a fresh worker takes."""
-    make, options = CASES[name]
-    file = make()
-    job = inspect(read_inputs([("file", file)], options.items(), Limits()), Limits())
-    estimate = TASKS[route].memory(job)
+    make, given = CASES[name]
+    options = {key: value for key, value in given.items() if not callable(value)}
+    files = {"file": make()} | {role: each() for role, each in given.items() if callable(each)}
+    job = inspect(read_inputs(files.items(), options.items(), Limits()), Limits())
+    estimate = (EQUALIZING | REPORTING)[route].memory(job)
+    body = {"files": files} if len(files) > 1 else {"content": files["file"]}
     limits = {"max_body_bytes": "1GiB", "max_memory_bytes": "16GiB", "max_job_seconds": 900}
     with histeq(**limits) as server, server.watching_memory() as memory:
-        ok(server.client.post(route, content=file, params=options))
+        ok(server.client.post(route, **body, params=options))
     idle = memory[0]
     print(f"\n{name}: took {(max(memory) - idle) >> 20} MiB of {estimate >> 20} estimated")
     return estimate, max(memory) - idle
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("route", TASKS)
+@pytest.mark.parametrize("route", EQUALIZING)
 @pytest.mark.parametrize("name", CASES)
 def test_the_estimate_is_an_upper_bound_and_for_common_files_a_close_one(name, route):
     estimate, taken = measured(name, route)
@@ -131,3 +175,11 @@ def test_the_estimate_is_an_upper_bound_and_for_common_files_a_close_one(name, r
     if name == "13 bands":
         assert taken <= 3.5 * 13 * 3000 * 3000 * 2
         assert estimate <= Settings().max_memory_bytes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("route", REPORTING)
+@pytest.mark.parametrize("name", FOR_REPORTING)
+def test_the_estimate_of_a_report_is_an_upper_bound(name, route):
+    estimate, taken = measured(name, route)
+    assert taken <= estimate
