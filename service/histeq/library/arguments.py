@@ -1,4 +1,4 @@
-"""From what a Python program passes to the core's images and histograms."""
+"""From what a Python program passes to the core's images and histograms, and back."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -58,6 +58,16 @@ def as_image_or_histograms(given: Any, role: str, axes: Axes | None) -> ImageOrH
     if given is None:
         return None
     return as_histograms(given, role) or as_image(given, role, axes)
+
+
+def as_result(result: Image, axes: Axes, input_dtype: np.dtype[np.generic]) -> Array:
+    """The result's pixels with the input's axes, and masked where the input was."""
+    pixels = result.pixels
+    if result.own_units and input_dtype == np.int64:
+        pixels = pixels.astype(np.int64)
+    if result.valid is not None:
+        pixels = np.ma.masked_array(pixels, ~result.valid[..., None].repeat(result.channels, 3))
+    return axes.from_frames(pixels, result.frames_per_volume)
 
 
 def _is_flat(given: Any) -> bool:

@@ -9,8 +9,6 @@ from histeq.core import measuring, pipeline
 from histeq.core.arrays import Array
 from histeq.core.domain import Levels
 from histeq.core.errors import RefusalError
-from histeq.core.image import Image
-from histeq.core.pixels.axes import Axes
 from histeq.core.pixels.from_array import axes_of, image_of
 from histeq.core.replies import HistogramReply, histogram_reply
 from histeq.core.tables import Tables
@@ -21,6 +19,7 @@ from histeq.library.arguments import (
     as_histograms,
     as_image,
     as_image_or_histograms,
+    as_result,
 )
 from histeq.library.keywords import EqualizeOptions, HistogramOptions, LutOptions
 from histeq.library.signatures import read_options, with_keywords
@@ -68,7 +67,7 @@ def equalize(
             basis=common_basis,
         ).image
         issue_warnings(result.warnings)
-        pixels = _as_array(result, axes, array.dtype)
+        pixels = as_result(result, axes, array.dtype)
         return pixels if pixels.flags.c_contiguous else pixels.copy()
 
     count = axes.length("N", array.shape)
@@ -83,7 +82,7 @@ def equalize(
     ]
     issue_warnings(warning for result in results for warning in result.warnings)
     return batches.stacked(
-        [_as_array(each, axes.without("N"), array.dtype) for each in results], axes
+        [as_result(each, axes.without("N"), array.dtype) for each in results], axes
     )
 
 
@@ -152,13 +151,3 @@ def lut(
     columns = [table.entries(tables.domain.values) for table in tables]
     issue_warnings(tables.warnings)
     return columns[0] if len(columns) == 1 else np.stack(columns, axis=1)
-
-
-def _as_array(result: Image, axes: Axes, input_dtype: np.dtype[np.generic]) -> Array:
-    """The result's pixels with the input's axes, and masked where the input was."""
-    pixels = result.pixels
-    if result.own_units and input_dtype == np.int64:
-        pixels = pixels.astype(np.int64)
-    if result.valid is not None:
-        pixels = np.ma.masked_array(pixels, ~result.valid[..., None].repeat(result.channels, 3))
-    return axes.from_frames(pixels, result.frames_per_volume)

@@ -50,7 +50,7 @@ class Applier:
         shape = len(self.samples.counted), self.plan.output_bands + (alpha is not None)
         pixels = np.empty(shape, dtype)
         if alpha is not None:
-            pixels[:, -1] = convert_alpha(alpha, dtype)
+            pixels[:, -1] = convert_alpha(alpha, dtype, self.samples.highest_alpha)
         return pixels
 
     def _write_new_samples(self, step: Step, plane: Plane, mapping: Mapping, out: Array) -> None:

@@ -29,6 +29,13 @@ class Marking:
     by_sample: bool
     """Whether a single sample can be nodata, so that a table decides which land on the marker."""
 
+    def warnings(self) -> list[ResultWarning]:
+        """As far as they are known without the new pixels."""
+        if self.marker is None or as_sent(self.marker) == as_sent(self.input_nodata):
+            return []
+        detail = f"nodata is {self.marker} in the result, where it was {self.input_nodata}"
+        return [ResultWarning("nodata_changed", detail)]
+
     def is_in_table(self, lut: Array) -> bool:
         """Whether some entry of a plane's table would turn data into nodata."""
         return self.marker is not None and self.by_sample and bool((lut == self.marker).any())
@@ -53,9 +60,7 @@ def mark_nodata(
     nodata, marker = samples.validity.nodata, marking.marker
     if marker is None:
         return []
-    detail = None
-    if as_sent(marker) != as_sent(marking.input_nodata):
-        detail = f"nodata is {marker} in the result, where it was {marking.input_nodata}"
+    warnings = marking.warnings()
     gray_from_rgb = len(scales) < samples.image.band_count
     for group in [RGB] if gray_from_rgb else nodata.band_groups:
         bands, data = result[:, : len(scales)][:, group], nodata.other_than_value(group)
@@ -64,7 +69,8 @@ def mark_nodata(
             loops.restore(bands, np.broadcast_to(np.array(marker, bands.dtype), bands.shape), data)
         elif data is not None and (bands[~data] != marker).any() and not math.isnan(marker):
             detail = "apply=all has changed the nodata pixels too, and they now look like data"
-    return [ResultWarning("nodata_changed", detail)] if detail else []
+            warnings = [ResultWarning("nodata_changed", detail)]
+    return warnings
 
 
 def move_off(marker: float, result: Array, among: Mask | None, scale: Scale) -> None:

@@ -1,5 +1,7 @@
 """The ranges of narrow images, which use little of their scale: 12 bits in 16, or a CT."""
 
+from typing import NamedTuple, Self
+
 import numpy as np
 
 from histeq.core.arrays import Array
@@ -22,16 +24,41 @@ def robust_range(histogram: Histogram) -> tuple[float, float]:
     the pixels are at hand to tell it from hot pixels. On a flat ground without such a subject, the
     extremes serve.
     """
-    lower_tail, upper_tail = histogram.tails(histogram.total // 100)
-    values = np.concatenate([lower_tail, upper_tail])
-    low, high = lower_tail[-1].item(), upper_tail[0].item()
-    extremes = values[0].item(), values[-1].item()
-    grown = _grown_to_gaps(values, low, high)
-    if histogram.find_subjects and grown != extremes:
-        with_subjects = histogram.find_subjects(*grown)
-        if with_subjects != grown:
-            return _grown_to_gaps(values, *with_subjects)
-    return grown if low < high else extremes
+    tails = Tails.of(histogram)
+    if histogram.find_subjects and tails.has_outliers:
+        return tails.range_with(histogram.find_subjects(*tails.ends))
+    return tails.range_with(tails.ends)
+
+
+class Tails(NamedTuple):
+    """What `robust_range` takes from a histogram, before it asks for any pixel."""
+
+    values: Array
+    """The distinct values of the lowest and the highest percent of the samples."""
+    ends: tuple[float, float]
+    """The range without outliers, and so without subjects."""
+
+    @classmethod
+    def of(cls, histogram: Histogram) -> Self:
+        lower_tail, upper_tail = histogram.tails(histogram.total // 100)
+        values = np.concatenate([lower_tail, upper_tail])
+        low, high = lower_tail[-1].item(), upper_tail[0].item()
+        return cls(values, _grown_to_gaps(values, low, high))
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        return self.values[0].item(), self.values[-1].item()
+
+    @property
+    def has_outliers(self) -> bool:
+        return self.ends != self.extremes
+
+    def range_with(self, subjects: tuple[float, float]) -> tuple[float, float]:
+        """`subjects` are the `ends`, widened to hold the subjects."""
+        if subjects != self.ends:
+            return _grown_to_gaps(self.values, *subjects)
+        low, high = self.ends
+        return self.ends if low < high else self.extremes
 
 
 def _grown_to_gaps(values: Array, low: float, high: float) -> tuple[float, float]:

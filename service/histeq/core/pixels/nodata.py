@@ -33,16 +33,24 @@ class NodataMasks:
     """
 
     def __init__(
-        self, image: Image, option: float | str | None, *, with_file_nodata: bool = False
+        self,
+        image: Image,
+        option: float | str | None,
+        *,
+        with_file_nodata: bool = False,
+        as_typed: bool = True,
     ) -> None:
-        """The option replaces the file's nodata value, unless `with_file_nodata` keeps both."""
+        """The option replaces the file's nodata value, unless `with_file_nodata` keeps both.
+
+        Without `as_typed`, the option is known to be exact: it was settled for a larger image.
+        """
         self._image = image
         self._masks: dict[tuple[object, ...], Mask | None] = {}
         self.per_band = image.nodata_per_band or image.layout is not Layout.COLOR
         in_file = [] if image.nodata is None or option == NONE else [image.nodata]
         given = [] if option is None or isinstance(option, str) else [option]
         in_force = given + in_file if with_file_nodata or not given else given
-        self.values = [_as_stored(value, image) for value in in_force]
+        self.values = [_as_stored(value, image) if as_typed else value for value in in_force]
         self.declared = self.values[0] if self.values else None
         """The nodata value in force, even where it is a palette index."""
         self.valid = (

@@ -28,6 +28,10 @@ class Samples:
     domain: Domain
     validity: Validity
     placement: Placement
+    extremes: tuple[float, float] = (0, 0)
+    """Of the whole image's data, where they were needed."""
+    highest_alpha: float | None = None
+    """For a part: that of the whole image."""
     _data_histograms: dict[tuple[int, int], Histogram] = field(default_factory=dict)
 
     def plane(self, color: ColorMode, group: BandGroup, *, lists_unselected: bool = False) -> Plane:
@@ -86,7 +90,7 @@ def prepare(
     nodata = NodataMasks(image, options.nodata, with_file_nodata=with_file_nodata)
     validity = find_validity(image, options.region, mask, nodata, may_be_blank=part_of is not None)
     if window := window_for(image, options):  # Nodata is still told by the values as they were.
-        image = _clipped(image, window)
+        image = clipped(image, window)
     needed = needs_extremes(image, validity.coverage, options.levels)
     found = band_extremes(image, validity.nodata) if needed else []
     if part_of and needed and options.levels is None:
@@ -97,10 +101,10 @@ def prepare(
     domain = domain_of(image.pixels.dtype, *extremes, options.levels)
     counted = counted_bands(image, domain, validity.coverage, extremes)
     placement = Placement(validity.shape, frames_per_volume=image.frames_per_volume)
-    return Samples(image, counted, domain, validity, placement)
+    return Samples(image, counted, domain, validity, placement, extremes)
 
 
-def _clipped(image: Image, window: Window) -> Image:
+def clipped(image: Image, window: Window) -> Image:
     pixels = window.clip(image.pixels)
     if image.has_alpha:
         pixels[..., -1] = image.pixels[..., -1]
@@ -110,7 +114,7 @@ def _clipped(image: Image, window: Window) -> Image:
 def needs_extremes(image: Image, coverage: Coverage, levels: int | None) -> bool:
     """Whether the samples must be searched for their range. Usually their type is enough."""
     by_type = is_unsigned(image.pixels.dtype) and levels is None
-    return not by_type or _clips_nodata(image, coverage)
+    return not by_type or clips_nodata(image, coverage)
 
 
 def band_extremes(image: Image, nodata: NodataMasks) -> list[float]:
@@ -127,11 +131,11 @@ def counted_bands(
     image: Image, domain: Domain, coverage: Coverage, extremes: tuple[float, float]
 ) -> Array:
     """The image's bands in the form that `domain` counts. `extremes` are those of the data."""
-    if _clips_nodata(image, coverage) and coverage.nodata_occurs:
+    if clips_nodata(image, coverage) and coverage.nodata_occurs:
         return domain.counted(image.bands.clip(*extremes))
     return domain.counted(image.bands)
 
 
-def _clips_nodata(image: Image, coverage: Coverage) -> bool:
+def clips_nodata(image: Image, coverage: Coverage) -> bool:
     """Nodata in one band of an RGB pixel is part of the luminance, and must not be far off."""
     return image.is_rgb and coverage.nodata_per_band and bool(coverage.nodata)

@@ -176,7 +176,17 @@ def marked(
     """
     if mask is None:
         return None
-    frames, height, width, _ = mask.pixels.shape
+    check_mask_shape(mask.pixels.shape[:3], shape, frames_per_volume)
+    bright = _bright(mask.bands) if mask.lossy else other_than(0, mask.bands)
+    chosen = intersect(bright, finite(mask.bands), visible(mask))
+    return None if chosen is None else np.tile(chosen, shape[0] // len(mask.pixels))
+
+
+def check_mask_shape(
+    mask_shape: tuple[int, ...], shape: tuple[int, ...], frames_per_volume: int | None
+) -> None:
+    """Both shapes are frames, height and width."""
+    frames, height, width = mask_shape
     if (height, width) != shape[1:]:
         raise RefusalError(
             "size_mismatch",
@@ -189,6 +199,3 @@ def marked(
             f"the mask has {frames} frames and the image has {shape[0]}; "
             "send one mask for all frames, or one for each",
         )
-    bright = _bright(mask.bands) if mask.lossy else other_than(0, mask.bands)
-    chosen = intersect(bright, finite(mask.bands), visible(mask))
-    return None if chosen is None else np.tile(chosen, shape[0] // frames)

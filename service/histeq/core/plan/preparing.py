@@ -1,7 +1,8 @@
 """Making a run's inputs ready: the image's samples, and the histograms of a second image."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from histeq.core.colors.mode import RGB, ColorMode
 from histeq.core.errors import RefusalError, concerning
@@ -20,6 +21,9 @@ from histeq.core.units.choice import Units
 from histeq.core.units.comparing import check_same_units, in_window, reference_window
 from histeq.core.units.window import Window
 
+Counter: TypeAlias = Callable[[ImageOrHistograms, ColorMode | None, Options], PlaneHistograms]
+"""Does what `histograms_of` does."""
+
 
 class PreparedInputs(NamedTuple):
     samples: Samples
@@ -34,7 +38,12 @@ def prepare_inputs(
     mask: Image | None = None,
     reference: ImageOrHistograms | None = None,
     basis: ImageOrHistograms | None = None,
+    *,
+    count_reference: Counter | None = None,
+    count_basis: Counter | None = None,
 ) -> PreparedInputs:
+    """A second image that is not in memory comes as one pixel, with a function that counts it."""
+    count_reference, count_basis = count_reference or histograms_of, count_basis or histograms_of
     if doubts := doubts_about(options, mask, reference, basis):
         image = replace(image, warnings=(*image.warnings, *doubts))
     reference = _with_bands_chosen(reference, image, options)
@@ -48,7 +57,7 @@ def prepare_inputs(
         with concerning("basis"):
             check_same_units(units, basis)
             counting = Options(nodata=options.nodata, levels=options.levels, window=units.window)
-            whole = histograms_of(basis, options.color, counting)
+            whole = count_basis(basis, options.color, counting)
         samples = prepare(image, options, mask, part_of=whole.pooled.extremes)
         fitted_basis = fitted(whole, samples.domain, [group.name for group in color.groups(image)])
         check_fractions(whole, samples)
@@ -59,7 +68,7 @@ def prepare_inputs(
         if options.range == "own":
             check_same_units(units, reference)
         counting = Options(nodata=options.nodata, window=reference_window(units, reference))
-        counted = histograms_of(reference, reference_color(image, color), counting)
+        counted = count_reference(reference, reference_color(image, color), counting)
     return PreparedInputs(samples, counted, fitted_basis)
 
 

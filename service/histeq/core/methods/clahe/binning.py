@@ -15,6 +15,8 @@ from histeq.core.scale import TOP_16
 
 BinRange: TypeAlias = tuple[float, float]
 """What the bins of one volume span, in the input's units. The ends are equal if it is constant."""
+NO_RANGE: BinRange = (0, 0)
+"""Of a volume in which nothing is selected."""
 
 
 def needs_bin_range(domain: Domain) -> bool:
@@ -24,7 +26,7 @@ def needs_bin_range(domain: Domain) -> bool:
 
 def bin_range_of(histogram: Histogram) -> BinRange:
     """From the histogram of a whole volume."""
-    return robust_range(histogram) if histogram.total else (0, 0)
+    return robust_range(histogram) if histogram.total else NO_RANGE
 
 
 def find_bins(samples: Array, domain: Domain, bin_range: BinRange | None) -> Array:
