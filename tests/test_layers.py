@@ -10,6 +10,7 @@ PACKAGE = ROOT / "service/histeq"
 MAY_IMPORT = {
     "core": set(),
     "library": {"core"},
+    "dask": {"core", "library"},
     "formats": {"core"},
     "figure": {"core"},
     "jobs": {"core", "formats", "figure"},
@@ -28,3 +29,4 @@ def test_imports_point_one_way(layer):
                 for package, part, *_ in (f"{start}{each.name}.".split(".") for each in node.names):
                     assert package != "histeq" or part in {layer, *MAY_IMPORT[layer]}, file
                     assert package not in HTTP or layer in ("api", "cli"), file
+                    assert package != "dask" or layer == "dask", file
