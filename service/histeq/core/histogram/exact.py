@@ -40,7 +40,7 @@ class Histogram:
     @cached_property
     def occupied(self) -> "Histogram":
         """The histogram without the values that no selected sample has."""
-        used = np.s_[:] if self.counts.all() else self.counts > 0
+        used = np.s_[:] if np.count_nonzero(self.counts) == len(self.counts) else self.counts > 0
         return Histogram(self.values[used], self.counts[used], self.domain)
 
     @cached_property
@@ -53,7 +53,8 @@ class Histogram:
 
     def trimmed(self, cut: int) -> tuple[float, float]:
         """The lowest and the highest sample, once `cut` samples are left out at each end."""
-        low, high = self.values[[self.index_at(cut), self.index_at(self.total - 1 - cut)]].tolist()
+        positions = np.array((cut, self.total - 1 - cut), self.counts.dtype)
+        low, high = self.values.take(self.cumulative.searchsorted(positions, "right")).tolist()
         return low, high
 
     def tails(self, cut: int) -> tuple[Array, Array]:

@@ -1,7 +1,7 @@
 """Histograms as they are reported: in bins, with statistics taken from the samples."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,30 +44,32 @@ class Summary:
 
 
 def summarize(histogram: Histogram, most_bins: int) -> Summary:
+    """There is one bin for each level if `most_bins` allows it."""
     if not histogram.total:
         low, domain = histogram.domain.bounds[0], histogram.domain
         nothing = Statistics(0, 0, 0, 0, 0, 0, 0)
         return Summary(low, 1, np.zeros(1, int), np.array([low]), nothing, (low, low), domain)
-    start, width, last = _bins(histogram, most_bins)
+    if isinstance(histogram.domain, Levels) and len(histogram.values) <= most_bins:
+        start: float = histogram.domain.offset
+        width: float = 1
+        cumulative, tops = histogram.cumulative, histogram.values
+    else:
+        start, width, last = _spanning_bins(histogram, most_bins)
+        cumulative, tops = histogram.cumulative[last], histogram.values[last]
     return Summary(
         start,
         width,
-        histogram.cumulative[last].astype(np.int64, copy=False),
-        histogram.values[last],
+        cumulative.astype(np.int64),
+        tops,
         statistics(histogram),
         histogram.trimmed(histogram.total // 1000),
         histogram.domain,
     )
 
 
-def _bins(histogram: Histogram, most: int) -> tuple[float, float, Array]:
-    """The start and the width of the bins, and for each the index of its highest value.
-
-    There is one bin for each level if `most` allows it. Otherwise they span the samples' range.
-    """
+def _spanning_bins(histogram: Histogram, most: int) -> tuple[float, float, Array]:
+    """Bins over the samples' range: their start, their width, and the index of each bin's top."""
     values = histogram.values
-    if isinstance(histogram.domain, Levels) and len(values) <= most:
-        return histogram.domain.offset, 1, np.arange(len(values))
     first, final = histogram.index_at(0), histogram.index_at(histogram.total - 1)
     low, high = values[first].item(), values[final].item()
     if values.dtype.kind != "f":
@@ -89,17 +91,22 @@ def _bins(histogram: Histogram, most: int) -> tuple[float, float, Array]:
 def statistics(histogram: Histogram) -> Statistics:
     """`std` is the population's, and `entropy` is in bits."""
     used, total = histogram.occupied, histogram.total
-    low, high = used.values[0].item(), used.values[-1].item()
+    low, high = used.values.item(0), used.values.item(-1)
     # Dividing by a power of two is exact, and keeps the squares of huge samples finite.
-    unit = 2.0 ** (int(np.frexp(float(max(-low, high)))[1]) - 1)
+    unit = 2.0 ** (math.frexp(max(-low, high))[1] - 1)
+    mean = math.fsum(values.dot(counts) for values, counts in _in_floats(used, unit)) / total
+    squares, bits = [], []
+    for values, counts in _in_floats(used, unit):
+        squares.append(np.square(values - mean).dot(counts))
+        bits.append(np.log2(total / counts).dot(counts))
+    std, entropy = (math.fsum(squares) / total) ** 0.5, math.fsum(bits) / total
+    below, above = histogram.trimmed((total - 1) // 2)
+    median = (below / unit + above / unit) / 2
+    return Statistics(total, low, high, mean * unit, std * unit, median * unit, entropy)
 
-    def average(term: Callable[[Array, Array], Array]) -> float:
-        pieces = ((used.values[block], used.counts[block]) for block in blocks(len(used.counts)))
-        return math.fsum(term(v.astype(float) / unit, n) @ n for v, n in pieces) / total
 
-    mean = average(lambda values, _: values)
-    variance = average(lambda values, _: (values - mean) ** 2)
-    entropy = average(lambda _, counts: np.log2(total / counts))
-    middle = [histogram.index_at((total - 1) // 2), histogram.index_at(total // 2)]
-    median = float((histogram.values[middle].astype(float) / unit).mean())
-    return Statistics(total, low, high, mean * unit, variance**0.5 * unit, median * unit, entropy)
+def _in_floats(histogram: Histogram, unit: float) -> Iterator[tuple[Array, Array]]:
+    """The values in `unit` and their counts, a block at a time."""
+    for block in blocks(len(histogram.counts)):
+        values = np.divide(histogram.values[block], unit, dtype=float)
+        yield values, histogram.counts[block].astype(float)
