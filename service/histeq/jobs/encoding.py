@@ -49,6 +49,8 @@ def for_format(images: Images, options: JobOptions, writer: Writer) -> tuple[Ima
     untyped = image.untyped and all(
         _holds(writer, each) for each in (image, reference) if isinstance(each, Image)
     )
+    if (untyped, depth) == (image.untyped, options.depth) and not warnings:
+        return images, options
     image = replace(image, untyped=untyped, warnings=(*image.warnings, *warnings))
     return images._replace(image=image), replace(options, depth=depth)
 

@@ -79,12 +79,11 @@ def decode(job: Job) -> Images:
     decoded = decode_files(job)
     if job.options.frame is not None and "mask" in decoded:
         decoded["mask"] = _frame_of(decoded["mask"], job.options.frame)
-    doubts = []
+    image = decoded["image"]
     if "mask" in decoded:
-        doubts += _misplaced(decoded["mask"], decoded["image"])
-        if mask_is_picture and decoded["image"].bottom_up:
+        image = replace(image, warnings=(*image.warnings, *_misplaced(decoded["mask"], image)))
+        if mask_is_picture and image.bottom_up:
             decoded["mask"] = replace(decoded["mask"], bottom_up=True).top_down()
-    image = replace(decoded["image"], warnings=(*decoded["image"].warnings, *doubts))
     others = job.histograms | decoded
     if basis := others.get("basis"):
         with concerning("basis"):

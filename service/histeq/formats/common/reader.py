@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeAlias
 
 from histeq.core.pixels.axes import Axes
@@ -29,7 +30,12 @@ class Reader:
     def recognises(self, data: bytes) -> bool:
         if callable(self.signature):
             return self.signature(data)
-        return bool(re.match(self.signature, data[:HEAD], re.DOTALL))
+        return bool(_compiled(self.signature).match(data, 0, HEAD))
+
+
+@cache  # The cache of `re` takes longer to consult than a signature takes to match.
+def _compiled(signature: bytes) -> re.Pattern[bytes]:
+    return re.compile(signature, re.DOTALL)
 
 
 def without_frames(inspect: Callable[[bytes], Header]) -> Inspect:

@@ -159,7 +159,7 @@ class Writer:
         """The first three bands, or the first of two, with any alpha."""
         count, kept = image.band_count, image.shown_bands.stop
         if count == kept:
-            return replace(image, layout=Layout.COLOR), []
+            return image.with_fields(layout=Layout.COLOR), []
         pixels = image.pixels.take([*range(kept), *range(count, image.channels)], axis=-1)
         detail = (
             f"{self.name} holds only the first {'three' if kept == 3 else 'one'} of the {count} "
