@@ -35,7 +35,7 @@ def test_upload_change_an_option_and_download(page):
     chooser.value.set_files({"name": "a.png", "mimeType": "", "buffer": saved(PHOTO)})
     assert np.array_equal(pixels_of(downloaded(page)), plain_table(PHOTO)[PHOTO])
     set_options(page, method="threshold", threshold=50)
-    expect(page.get_by_label("Formula")).to_be_hidden()
+    expect(page.locator("#options").get_by_label("Formula")).to_be_hidden()
     assert np.array_equal(pixels_of(downloaded(page)), (PHOTO > 50) * 255)
 
 

@@ -58,7 +58,7 @@ def downloaded(page, link="Download"):
 
 
 def copied(page, button):
-    settled(page)
+    expect(page.locator(button)).to_be_enabled()
     page.locator(button).click()
     expect(page.locator(button)).to_have_text("Copied")
     return page.evaluate("navigator.clipboard.readText()")

@@ -33,8 +33,12 @@ function valueTicks(span, whole) {
   return ticks(span, Math.max(Math.min(6, 36 / (longest + 2)), 2.1), whole);
 }
 
-function axes({ span, top, x, y, level }, whole) {
-  const [values, counts] = [valueTicks(span, whole), ticks([0, top], 5, true)];
+/** The left axis has counts, or with a `total` their shares of it. */
+function axes({ span, top, x, y, level }, whole, total) {
+  const values = valueTicks(span, whole);
+  const counts = total
+    ? ticks([0, top / total], 5, false).map(([part, text]) => [part * total, text])
+    : ticks([0, top], 5, true);
   const grid = counts.map(([count]) => `M${LEFT},${y(count)}H${RIGHT}`);
   const marks = [
     ...values.map(([value]) => `M${x(value)},${BOTTOM}v4`),
@@ -103,13 +107,16 @@ function described({ name, bins: { stats } }) {
   return `${name} from ${written(stats.min)} to ${written(stats.max)}, mean ${written(stats.mean)}`;
 }
 
-export function drawChart(svg, series, span = spanOf(series)) {
+/** With `isShares`, the left axis has shares of the pixels in place of counts. */
+export function drawChart(svg, series, { span = spanOf(series), isShares = false }) {
   const filled = series.filter(({ bins }) => bins.stats.count);
   const planes = filled.map(({ bins, color }) => ({
     used: usedBins(bins),
     style: color && `--plane: ${color}`,
   }));
-  const frame = frameFor(span, ceiling(planes.map(({ used }) => used)));
+  const counts = planes.flatMap(({ used }) => (isShares ? used.map(({ count }) => count) : []));
+  const top = isShares ? Math.max(...counts) : ceiling(planes.map(({ used }) => used));
+  const frame = frameFor(span, top);
   const histogram = planes.length > MOST_FILLED ? profile : bars;
   const drawn = planes.map(({ used, style }, place) =>
     shape("g", { style }, histogram(frame, used, place, planes.length), curve(frame, used)),
@@ -117,6 +124,6 @@ export function drawChart(svg, series, span = spanOf(series)) {
   const whole = filled.every(({ bins }) => isWhole(bins));
   const nothing = label("nothing", (LEFT + RIGHT) / 2, (TOP + BOTTOM) / 2, "middle", "no data");
   const content = planes.length ? [...drawn, ...spikes(frame, planes)] : [nothing];
-  svg.replaceChildren(...axes(frame, whole), ...content);
+  svg.replaceChildren(...axes(frame, whole, isShares && filled[0].bins.stats.count), ...content);
   svg.setAttribute("aria-label", series.slice(0, 8).map(described).join("; "));
 }

@@ -4,6 +4,8 @@ import { address } from "./service.js";
 
 const forShell = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
+const authorization = (key) => (key ? ['-H "Authorization: Bearer $HISTEQ_KEY"'] : []);
+
 function upload([part, { name, typed }]) {
   if (typed) return `--form-string ${forShell(`${part}=${typed}`)}`;
   // Inside -F, curl reads ; and , as syntax unless the name is in double quotes.
@@ -14,9 +16,14 @@ function upload([part, { name, typed }]) {
 export function curlCommand({ file, others, options, key }, route, saveAs) {
   return [
     "curl --fail",
-    ...(key ? ['-H "Authorization: Bearer $HISTEQ_KEY"'] : []),
+    ...authorization(key),
     ...Object.entries({ file, ...others }).map(upload),
     forShell(address(route, options)),
     `-o ${forShell(saveAs)}`,
   ].join(" ");
+}
+
+export function curlForCounts({ key }, document) {
+  const body = `-d ${forShell(JSON.stringify(document))}`;
+  return ["curl --fail", ...authorization(key), body, forShell(address("v1/lut"))].join(" ");
 }

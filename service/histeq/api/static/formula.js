@@ -1,12 +1,12 @@
 // The formula above the working, and what its letters stand for.
 
 import { byId, element, prose } from "./dom.js";
-import { grouped } from "./numbers.js";
+import { grouped, written } from "./numbers.js";
 
-function symbolsIn(equation, { before }, levels) {
-  const least = before.cumulative.find(Boolean);
+function symbolsIn(equation, { before }, levels, isShares) {
+  const least = isShares ? written(before.cdf.find(Boolean)) : before.cumulative.find(Boolean);
   return [
-    `N = ${grouped(before.stats.count)} pixels`,
+    isShares ? "N = 1, since the counts are shares" : `N = ${grouped(before.stats.count)} pixels`,
     /\bL\b/.test(equation) && levels && `L = ${levels} levels`,
     equation.includes("c_min") && `c_min = ${least}, the first running count above 0`,
   ];
@@ -34,13 +34,14 @@ function withSubscripts(text) {
 
 /**
  * The first argument is the formula or else the method, as the OpenAPI document describes it.
- * `levels` is the input's number of them, or null for fractions.
+ * `levels` is the input's number of them, or null for fractions. `isShares` says that the
+ * input was a list of shares, which has no number of pixels.
  */
-export function show({ label, help, equation = "" }, reply, levels) {
+export function show({ label, help, equation = "" }, reply, levels, isShares = false) {
   const [formula, ...notes] = equation.split("\n\n");
   const symbols = reply.planes.map((plane, _, { length }) => {
     const name = length > 1 ? `${plane.name}: ` : "";
-    return `${name}${symbolsIn(equation, plane, levels).filter(Boolean).join(", ")}.`;
+    return `${name}${symbolsIn(equation, plane, levels, isShares).filter(Boolean).join(", ")}.`;
   });
   const sentences = [...notes, ...symbols, ...remarksOn(reply, equation, levels)];
   byId("formula").replaceChildren(

@@ -50,6 +50,7 @@ function statistics(planes) {
     const { count, mean, std } = bins.stats;
     return count ? `${written(mean, 3)} ± ${written(std, 3)}` : "no data";
   };
+  const listed = Object.entries(STATISTICS).filter(([key]) => key !== "count" || !shown.isShares);
   const [first] = planes;
   const rows =
     planes.length > 1
@@ -59,7 +60,7 @@ function statistics(planes) {
             SIDES.map((side) => spread(plane[side])),
           ),
         )
-      : Object.entries(STATISTICS).map(([key, title]) =>
+      : listed.map(([key, title]) =>
           row(
             title,
             SIDES.map((side) => text(first[side], key)),
@@ -81,21 +82,30 @@ function legend(planes) {
 }
 
 function draw() {
-  const { planes: all, sameUnits, reference } = shown;
+  const { planes: all, sameUnits, reference, isShares } = shown;
   const planes = all.filter(({ name }) => !picker.value || name === picker.value);
   const span = sameUnits ? spanOf(SIDES.flatMap((side) => seriesOf(planes, side))) : undefined;
-  for (const side of SIDES) drawChart(byId(`chart-${side}`), seriesOf(planes, side), span);
+  for (const side of SIDES) {
+    drawChart(byId(`chart-${side}`), seriesOf(planes, side), { span, isShares });
+  }
   byId("reference").hidden = !reference;
-  if (reference) drawChart(byId("chart-reference"), seriesOf(colored(reference.planes)));
+  if (reference) {
+    const series = seriesOf(colored(reference.planes));
+    drawChart(byId("chart-reference"), series, { isShares: reference.isShares });
+  }
   byId("legend").replaceChildren(...(planes.length > 1 ? legend(planes) : []));
   byId("statistics").replaceChildren(...statistics(planes));
 }
 
-/** `reference` is what /v1/histogram says of it, if there is one. */
-export function show(reply, reference) {
+/**
+ * `reference` is what /v1/histogram says of the reference, if there is one. `isShares` says that
+ * the input was a list of shares, so that its counts mean nothing.
+ */
+export function show(reply, { reference, referenceTitle = "Reference", isShares = false }) {
   const { planes, options } = reply;
   const sameUnits = options.range === "own";
-  shown = { planes: colored(planes), sameUnits, reference };
+  shown = { planes: colored(planes), sameUnits, reference, isShares };
+  byId("reference-title").textContent = referenceTitle;
   byId("unit-before").textContent = reply.unit ? `, in ${reply.unit}` : "";
   byId("unit-after").textContent = reply.unit && sameUnits ? `, in ${reply.unit}` : "";
   const picked = picker.value;

@@ -31,6 +31,11 @@ export function summary({ job, input, reply, samples, levels }) {
   return `${job.file.typed ? "Matrix" : job.file.name}: ${facts.filter(Boolean).join(", ")}`;
 }
 
+export function exerciseSummary({ levels, planes: [{ lut }] }, target) {
+  const listed = levels <= 16 ? ` The new levels are ${lut.join(", ")}.` : "";
+  return `${levels} levels, ${target ? "matched to the target" : "equalized"}.${listed}`;
+}
+
 /** An item that stays the same is not replaced, since one of its buttons may have the focus. */
 function update(list, items) {
   const sameAs = (item) => [...list.children].find((old) => old.textContent === item.textContent);

@@ -2,6 +2,7 @@
 
 import * as controls from "./controls.js";
 import { byId } from "./dom.js";
+import * as exercise from "./exercise.js";
 import { ignoreClicksOnDisabled } from "./focus.js";
 import { followWidth } from "./layout.js";
 import { inputOf, outcomeOf } from "./outcome.js";
@@ -42,7 +43,7 @@ async function outcomeOfFile(firstJob) {
 
 async function run(job) {
   try {
-    const outcome = await outcomeOfFile(job);
+    const outcome = await (source.isCounts() ? exercise.outcomeOf(job) : outcomeOfFile(job));
     if (!job.signal.aborted) result.show(outcome);
   } catch (error) {
     if (!job.signal.aborted) result.fail(error);
@@ -50,6 +51,7 @@ async function run(job) {
 }
 
 function invitation() {
+  if (source.isCounts()) return "Type a count for each level, or take an example.";
   return source.isMatrix() ? "Type or paste a matrix, or take an example." : null;
 }
 
@@ -61,7 +63,9 @@ function changed() {
   controls.update();
   presets.update();
   windows.update();
-  const [file, missing] = [source.current(), controls.missingFile()];
+  exercise.update();
+  byId("options").hidden = source.isCounts();
+  const [file, missing] = [source.current(), !source.isCounts() && controls.missingFile()];
   if (!file) return result.clear(invitation());
   if (missing) return result.clear(`This method needs a ${missing}. Choose one under Method.`);
   result.wait(file);
@@ -106,10 +110,11 @@ function start(api) {
   ignoreClicksOnDisabled();
   controls.build(api);
   presets.build(presetChosen);
+  exercise.build(api);
   windows.build(setOptions);
   result.listen(setOptions);
   byId("options").addEventListener("input", ({ target }) => suggestions.chosen(target.name ?? ""));
-  for (const id of ["options", "matrix-fields", "file-fields", "key"]) {
+  for (const id of ["options", "matrix-fields", "counts-fields", "file-fields", "key"]) {
     byId(id).addEventListener("input", changed);
   }
   byId("reset").addEventListener("click", () => {

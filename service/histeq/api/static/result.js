@@ -1,7 +1,7 @@
 // What is on show: an outcome, or else the reason why there is none.
 
 import * as controls from "./controls.js";
-import { curlCommand } from "./curl.js";
+import { curlCommand, curlForCounts } from "./curl.js";
 import { byId, copies, offer } from "./dom.js";
 import { keepingFocus, setDisabled } from "./focus.js";
 import * as formula from "./formula.js";
@@ -81,9 +81,20 @@ export function fail(error) {
 
 export function show(outcome) {
   shown = outcome;
-  keepingFocus(() => showImage(outcome));
+  keepingFocus(() => (outcome.steps ? showExercise : showImage)(outcome));
   showError("");
   setBusy(false);
+}
+
+function showExercise({ job, request, reply, choice, counts, target, steps }) {
+  const { isShares } = counts;
+  showOnly("working", "command", "measures");
+  messages.show({ status: messages.exerciseSummary(reply, target), warnings: reply.warnings });
+  formula.show(choice, reply, reply.levels, isShares);
+  working.show(steps);
+  const reference = target && { ...target, planes: [{ name: "target", ...target.plane.before }] };
+  measures.show(reply, { reference, referenceTitle: "Target", isShares });
+  byId("curl").textContent = curlForCounts(job, request);
 }
 
 function showImage(outcome) {
@@ -108,7 +119,7 @@ function showImage(outcome) {
   }
   for (const [name, { bitmap }] of Object.entries(others))
     if (bitmap) controls.field(name).show(bitmap);
-  measures.show(reply, others.reference?.measurement);
+  measures.show(reply, { reference: others.reference?.measurement });
   byId("clear").hidden = !reply.options.region;
   byId("copy-result").hidden = !samples || reply.channels > 1;
   const extension = file.name.replace(/\.gz$/, "").split(".").at(-1);
@@ -134,7 +145,10 @@ export function listen(onOptions) {
   setOptions = onOptions;
   copies(byId("copy"), () => byId("curl").textContent);
   copies(byId("copy-result"), () => matrices.asCsv(shown.samples[1]));
-  copies(byId("copy-working"), () => working.asCsv(shown.working));
+  copies(byId("copy-working"), () => {
+    const { steps } = shown;
+    return steps?.map((step) => working.asCsv([step])).join("\n") ?? working.asCsv(shown.working);
+  });
   byId("plot").addEventListener("click", showFigure);
   stage.listen((region) => setOptions({ region }));
   matrices.listen();

@@ -80,6 +80,13 @@ export async function equalize(job) {
 
 export const measure = async (job) => (await post("v1/histogram", job)).json();
 
+/** The reply of /v1/lut to a JSON document with counts and options. */
+export async function table(document, { key, signal }) {
+  const headers = { "Content-Type": "application/json", ...authorization(key) };
+  const body = JSON.stringify(document);
+  return (await send(address("v1/lut"), { method: "POST", body, headers, signal })).json();
+}
+
 export async function figure(job) {
   return named(await (await post("v1/equalize/plot", job)).blob(), job, "figure");
 }

@@ -4,17 +4,20 @@ import { byId, element } from "./dom.js";
 import { written } from "./numbers.js";
 
 // Up to so many levels, those that no pixel has get a row too.
-const FEW_LEVELS = 32;
+export const FEW_LEVELS = 32;
 const MOST_PLANES = 4;
-const MOST_ROWS = 1024;
-const COLUMNS = [
-  { key: "level", title: "Level", symbol: "v", text: written },
-  { key: "count", title: "Count", symbol: "h(v)", text: written },
-  { key: "p", title: "Share p", symbol: "h(v) / N", text: (share) => share.toFixed(4) },
-  { key: "running_count", title: "Running count", symbol: "c(v)", text: written },
-  { key: "cdf", title: "CDF", symbol: "c(v) / N", text: (share) => share.toFixed(4) },
-  { key: "new_value", title: "New value", symbol: "s", text: written },
-];
+export const MOST_ROWS = 1024;
+
+export const asShare = (share) => share.toFixed(4);
+export const COLUMN = {
+  level: { key: "level", title: "Level", symbol: "v", text: written },
+  count: { key: "count", title: "Count", symbol: "h(v)", text: written },
+  share: { key: "p", title: "Share", symbol: "h(v) / N", text: asShare },
+  runningCount: { key: "running_count", title: "Running count", symbol: "c(v)", text: written },
+  cdf: { key: "cdf", title: "CDF", symbol: "c(v) / N", text: asShare },
+  newValue: { key: "new_value", title: "New value", symbol: "s", text: written, isResult: true },
+};
+const COLUMNS = Object.values(COLUMN);
 
 /** Whether each bin is one level. If not, the working needs the finest bins, and the samples. */
 export function hasLevels({ planes }, samples) {
@@ -61,6 +64,7 @@ export function workingOf(reply, samples) {
   return tables.every(({ rows }) => rows.length <= MOST_ROWS) ? tables : null;
 }
 
+/** Tables with the same columns, one for each plane, as one. */
 export function asCsv(tables) {
   const keys = tables[0].columns.map(({ key }) => key);
   const first = (cell) => (tables.length > 1 ? [cell] : []);
@@ -75,9 +79,10 @@ function table({ name, columns, rows }) {
     element("th", { scope: "col" }, title, element("small", {}, symbol));
   const head = element("tr", {}, columns.map(heading));
   const line = (row) => {
-    const cell = ({ key, text }) =>
-      element("td", { class: key === "new_value" && row.count ? "new" : null }, text(row[key]));
-    const attributes = { class: row.count ? null : "unused", "data-level": written(row.level) };
+    const cell = ({ key, text, isResult }) =>
+      element("td", { class: isResult && row.count ? "new" : null }, text(row[key]));
+    const level = "level" in row ? written(row.level) : null;
+    const attributes = { class: row.count ? null : "unused", "data-level": level };
     return element("tr", attributes, columns.map(cell));
   };
   const caption = name === "gray" ? [] : element("caption", {}, name);
