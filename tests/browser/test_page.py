@@ -210,6 +210,8 @@ def test_messages_are_in_view_from_the_last_control(page, size):
 def test_a_dismissed_warning_stays_away_until_the_next_file(page):
     flat = saved(np.full((30, 40), 9, np.uint8))
     choose(page, flat)
+    expect(page.locator("#warnings")).to_be_visible()
+    expect(page.locator("#messages")).to_have_css("position", "static")  # It covers nothing.
     press(page, "Dismiss")
     set_options(page, formula="cdf")
     expect(page.locator("#curl")).to_contain_text("formula=cdf")

@@ -52,7 +52,7 @@ export function show({ status = "", warnings = [], hints = [] }, onOptions) {
   const note = ({ detail }) =>
     element(
       "li",
-      {},
+      { class: scrollY > 0 ? "unseen" : null },
       `Note: ${detail}.`,
       button("×", { class: "link", "aria-label": "Dismiss" }, ({ target }) =>
         dismiss(detail, target.parentElement),
