@@ -50,11 +50,13 @@ def test_a_volume_shows_its_middle_slice_and_reaches_the_others(page, any_screen
 
 def test_a_nifti_volume(page):
     image = nibabel.Nifti1Image(VOLUME.T, np.diag([2, 2, 5, 1]))
+    image.header["cal_min"], image.header["cal_max"] = 20, 60
     choose(page, gzip.compress(image.to_bytes()), "brain.nii.gz")
     result = nibabel.Nifti1Image.from_bytes(gzip.decompress(downloaded(page)))
     assert np.array_equal(result.get_fdata().T, plain_table(VOLUME)[VOLUME])
     expect(page.locator("#download")).to_have_attribute("download", "brain-equalized.nii.gz")
     expect(page.locator("#slices")).to_contain_text("3 of 5")
+    expect(page.locator("#windows [aria-pressed=true]")).to_have_text("None")  # For 8 bits.
     # The second axis runs to the front of the head, which a picture has at the top.
     upright = VOLUME[2, ::-1]
     assert np.array_equal(grays(page), [upright, plain_table(VOLUME)[upright]])
@@ -108,6 +110,7 @@ def test_a_ct_has_windows_and_hounsfield_units(page, any_screen):
     expect(window).to_have_value("-600/1500")
     assert distance(grays(page)[0], through_window(-600, 1500)).max() <= 1
     expect(page.get_by_role("button", name="Lung")).to_be_focused()
+    expect(page.locator("#curl")).to_contain_text("window=-600/1500")
 
     window.fill("40,80")
     expect(page.get_by_role("alert")).to_contain_text("40/80")

@@ -60,10 +60,10 @@ export function build(api) {
 
 const isFront = ({ name, needs }) => FRONT.includes(name) || Boolean(needs);
 
-/** The method comes first, then its own options, then those that are listed, then the rest. */
-function rank({ name, needs }) {
+/** The method comes first, then its file and its options, then those listed, then the rest. */
+function rank({ name, needs, isFile }) {
   const listed = [...FRONT, ...Object.values(FOLDS).flat()];
-  if (needs) return 0.5;
+  if (needs) return isFile ? 0.25 : 0.5;
   return listed.includes(name) ? listed.indexOf(name) : listed.length;
 }
 

@@ -10,7 +10,7 @@ const CONDITION = /^For `(?:(\w+)=)?(\w+)`(?:(?:,| and| or) `\w+`)*[:.] /;
 
 // In place of descriptions that speak of what the page does with buttons.
 const PAGE_HELP = {
-  window: "Values outside it are clipped. Type centre/width, as `40/80`, or the ends, as `0..80`.",
+  window: "Other values are clipped. Type a centre and a width, `40/80`, or two ends, `0..80`.",
 };
 
 function conditionOf(description, method) {

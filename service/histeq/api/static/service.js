@@ -21,8 +21,9 @@ export class Refusal extends Error {
 
 export function address(route, options = {}) {
   const url = new URL(route, document.baseURI);
-  url.search = new URLSearchParams(Object.entries(options).filter(([, value]) => value != null));
-  return url.href.replaceAll("%2C", ",");
+  const query = new URLSearchParams(Object.entries(options).filter(([, value]) => value != null));
+  url.search = String(query).replaceAll("%2C", ",").replaceAll("%2F", "/");
+  return url.href;
 }
 
 async function send(url, request) {

@@ -33,7 +33,9 @@ export function applyTo(file, input) {
   if (file === lastFile) return;
   lastFile = file;
   if (input.calibration) {
-    const window = controls.field("window").value ?? (input.calibration.window && "file");
+    // A screen shows 8 bits whole. Only deeper samples need a window to be seen.
+    const needsWindow = input.calibration.window && input.levels > 256;
+    const window = controls.field("window").value ?? (needsWindow ? "file" : null);
     controls.set({ units: controls.field("units").value ?? "real", window });
   }
   const photograph = isPhotograph(input) && !file.typed;
