@@ -13,10 +13,13 @@ import psutil
 import pytest
 
 from histeq.api.admission import LARGE_JOBS, PROCESSES
+from histeq.api.work import SMALL_JOB_FRAMES
 from histeq.settings import MIB
 from tests.api.calls import log_line, metric, sent, status_on
+from tests.formats.dicom.files import deflated
+from tests.formats.dicom.test_bounds import zeros
 from tests.servers import MOUNT, histeq, mounted, wait_until
-from tests.support import IMAGE, noise, ok, refused, saved
+from tests.support import IMAGE, dicom_dataset, noise, ok, refused, saved
 
 pytestmark = pytest.mark.long
 
@@ -129,6 +132,20 @@ def test_a_job_that_only_looked_small_gives_way_and_is_done_later(server, endles
             assert status_on(hanging) == 200
 
 
+def test_a_job_of_many_frames_waits_with_the_large_ones(server, endless):
+    with contextlib.ExitStack() as large:
+        for _ in range(LARGE_JOBS):
+            large.enter_context(sent(server, endless, TO_WEBP))
+        in_the_codec(server, LARGE_JOBS)
+        ok(server.client.post(IMAGE, content=npy(noise((SMALL_JOB_FRAMES, 2, 2, 1)))))
+        with sent(server, npy(noise((SMALL_JOB_FRAMES + 1, 2, 2, 1)))) as waiting:
+            wait_until(lambda: metric(server, "histeq_queue_depth") == 1)
+            ok(server.client.post(IMAGE, json=MATRIX))
+            assert metric(server, "histeq_queue_depth") == 1
+            large.close()
+            assert status_on(waiting) == 200
+
+
 def test_small_requests_do_not_starve_a_large_one():
     large, small = saved(np.zeros((3000, 3000), np.uint8)), saved(noise((64, 64)))
     with histeq(max_memory_bytes="48MiB") as server, ThreadPoolExecutor(4 * PROCESSES) as pool:
@@ -188,6 +205,15 @@ def test_many_frames_and_bands_in_3_kb_hold_nobody_up(server):
             sent(server, body, query, headers=headers),
         ):
             ok(server.client.post(IMAGE, json=MATRIX, timeout=10))
+    reply = server.client.post(IMAGE + "?method=clahe", content=body, headers=headers)
+    refused(reply, 413, "too_much_work", "256 bands")
+
+
+def test_a_dicom_that_inflates_past_the_memory_budget_is_refused():
+    file = deflated(dicom_dataset(noise((2, 2))), zeros(250))
+    with histeq(max_memory_bytes="64MiB") as server:
+        refused(server.client.post(IMAGE, content=file), 413, "too_much_memory")
+        assert server.peak_memory() < 432 * MIB  # The bound that the start logs.
 
 
 def test_a_report_of_millions_of_bins_leaves_the_event_loop_free(server):

@@ -10,12 +10,15 @@ from histeq.api.filenames import content_disposition
 from histeq.api.processes.messages import NeedsMemory, NeedsUploadRoom, Order
 from histeq.api.submission import read_submission
 from histeq.jobs import footprint, tasks
+from histeq.jobs.job import Job
 from histeq.jobs.output import Output, Stopwatch
 from histeq.jobs.workload import check_reported_bins
 from histeq.settings import MIB, Settings
 
 # What a job may take without asking, beside what every job of its kind is estimated to need.
 SMALL_JOB_BYTES = 16 * MIB
+# A frame costs time, however few pixels it has.
+SMALL_JOB_FRAMES = 256
 
 
 class Reply(NamedTuple):
@@ -45,7 +48,7 @@ class Work:
         job = submission.job
         if not isinstance(task, tasks.EqualizeToFile | tasks.Plot):
             check_reported_bins(job)
-        self._reserve_for_job(task.memory(job))
+        self._reserve_for_job(job)
         output = task.run(job, self._clock)
         headers = _file_headers(output, order.suffix, submission.filename) if order.suffix else {}
         return Reply(output.media_type, output.parts, headers, job.megapixels)
@@ -61,12 +64,15 @@ class Work:
         if amount > SMALL_JOB_BYTES:
             self._ask(NeedsMemory(min(amount, self._settings.max_memory_bytes)))
 
-    def _reserve_for_job(self, amount: int) -> None:
+    def _reserve_for_job(self, job: Job) -> None:
+        """Asking for memory makes a job a large one, which needs a slot."""
+        amount = self._order.task.memory(job)
         if amount > self._settings.max_memory_bytes:
             cause = f"this request needs about {amount} bytes of memory"
             raise self._settings.exceeded("max_memory_bytes", "too_much_memory", cause)
         fixed = footprint.FIXED + footprint.FIGURE * isinstance(self._order.task, _WITHOUT_FILE)
-        if amount > fixed + SMALL_JOB_BYTES:
+        frames = sum(header.frames + header.passed_frames for header in job.headers.values())
+        if amount > fixed + SMALL_JOB_BYTES or frames > SMALL_JOB_FRAMES:
             self._ask(NeedsMemory(amount))
 
 
