@@ -76,7 +76,10 @@ def mark_nodata(
 def move_off(marker: float, result: Array, among: Mask | None, scale: Scale) -> None:
     """Move the pixels of `among` that have landed on `marker` one level off it."""
     if math.isfinite(marker) and (clear := other_than(marker, result)) is not None:
-        landed = np.flatnonzero(~clear if among is None else among & ~clear)
+        on_marker = np.logical_not(clear, out=clear)  # In place: a new mask costs its page faults.
+        if among is not None:
+            on_marker &= among
+        landed = np.flatnonzero(on_marker)
         if landed.size:
             moved = _next_level(marker, scale)
             result[landed] = _in_order(marker, moved, result, among) if scale.fractional else moved
