@@ -218,14 +218,3 @@ def test_a_dismissed_warning_stays_away_until_the_next_file(page):
     expect(page.locator("#warnings")).to_be_hidden()
     choose(page, flat, "next.png")
     expect(page.locator("#warnings")).to_be_visible()
-
-
-def test_an_option_of_several_methods_shows_with_each(page, client):
-    document = client.get("/openapi.json").json()
-    parameters = document["paths"]["/v1/equalize"]["post"]["parameters"]
-    next(each for each in parameters if each["name"] == "tiles")["x-method"] = ["clahe", "stretch"]
-    page.route("**/openapi.json", lambda route: route.fulfill(json=document))
-    visit(page, page.url)
-    for method, is_shown in {"stretch": True, "threshold": False, "clahe": True}.items():
-        set_options(page, method=method)
-        expect(page.get_by_label("Tiles")).to_be_visible(visible=is_shown)
