@@ -126,3 +126,10 @@ def test_a_reference_folder_must_be_whole_and_is_never_overwritten(histeq, tiles
     assert "in/cut.png: the PNG file is damaged" in done.errors
     Path("none").mkdir()
     assert histeq("equalize a.png --method match --reference none").status == 2
+
+
+def test_the_kept_results_take_one_line_whatever_their_formats(histeq, tiles):
+    make({"in/3.tif": tiff(TILES[0])})
+    histeq("equalize in -o out")
+    kept, _ = histeq("equalize in -o out --skip-existing").errors.splitlines()
+    assert kept == "histeq: in/0.png, in/1.png, in/2.png, in/3.tif: skipped: the result exists"

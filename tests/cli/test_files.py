@@ -77,7 +77,8 @@ def test_another_file_is_overwritten_only_by_force(histeq):
     assert histeq("equalize a.png -o old.png") == (
         1,
         b"",
-        "histeq: a.png: old.png exists; --force overwrites it\n" + totals(0, failed=1),
+        "histeq: a.png: old.png exists; --force overwrites it, --skip-existing keeps it\n"
+        + totals(0, failed=1),
     )
     assert tree()["old.png"] == b"old"
     assert histeq("equalize a.png -o old.png --force").status == 0

@@ -77,3 +77,25 @@ def test_a_table_for_each_file(histeq):
 def test_a_wrong_command_line(histeq, line, words):
     done = histeq(f"lut {line}")
     assert (done.status, words in done.errors) == (2, True), done.errors
+
+
+def test_a_table_that_lacks_its_last_row_is_written_again(histeq):
+    line, table = "lut a.png -o table.csv --skip-existing", Path("table.csv")
+    histeq(line)
+    *rows, last = table.read_text().splitlines(keepends=True)
+    assert "0 written, 1 skipped" in histeq(line).errors
+    table.write_text("".join(rows))
+    assert "1 written, 0 skipped" in histeq(line).errors
+    assert table.read_text().endswith(last)
+
+
+def test_one_table_for_all_files_is_not_named_after_the_first(histeq):
+    done = histeq("lut a.png b.png --together -o out/")
+    assert (done.status, "give -o a file" in done.errors) == (2, True)
+
+
+def test_errors_about_counts_speak_of_flags(histeq):
+    Path("counts.txt").write_text("1 2 3")
+    errors = histeq("lut counts.txt --region 0,0,1,1").errors
+    assert "--region needs an image" in errors
+    assert "give --region when measuring" in errors

@@ -54,6 +54,8 @@ def test_no_message_below_the_api_keeps_the_words_of_http():
         ("a.png --range own --depth 8", "and --depth changes it"),
         ("a.png --method clahe --clip-limit 0.01", "warning: --clip-limit 0.01 has little effect"),
         ("a.png --basis plane.json", "the output of `histeq histogram`"),
+        ("a.png --axes CHW", "a.png: --axes is for an NPY file"),
+        ("a.png --method stretch --window 0..9 --cutoff 1", "leave out --cutoff or --window"),
         ("send/format=x.png", "send/format=x.png: No such file"),
     ],
 )

@@ -31,12 +31,13 @@ class Console:
         self.failed += 1
         self._say(f"{name}: {cause}")
 
-    def skip(self, name: str, reason: str) -> None:
+    def skip(self, name: str, reason: str, *, by_extension: bool = True) -> None:
+        """`by_extension` keeps a thousand label files from hiding one raw photograph."""
         self.skipped += 1
         if self._verbose:
             self._say(f"{name}: skipped: {reason}")
-        else:  # By extension too, so that a thousand label files do not hide one raw photograph.
-            extension = PurePath(name).suffix.lower()
+        else:
+            extension = PurePath(name).suffix.lower() if by_extension else ""
             self._skips[reason, "" if extension[1:].isdigit() else extension].append(name)
 
     def warn(self, name: str, warnings: Iterable[ResultWarning]) -> None:

@@ -14,7 +14,7 @@ from histeq.formats.registry import TABLE_READER
 
 
 def is_half_written(path: Path, height: int, limits: Limits) -> bool:
-    """Whether the file starts as a result does, and breaks off. `height` is the input's."""
+    """Whether the file starts as a result does, and breaks off. `height` is a whole result's."""
     data = path.read_bytes()
     if not data:
         return True

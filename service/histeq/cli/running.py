@@ -12,7 +12,7 @@ from pathlib import Path
 from histeq.cli import checks
 from histeq.cli.batch import Batch, prepare_batch
 from histeq.cli.console import Console
-from histeq.cli.flags import STANDARD, Request
+from histeq.cli.flags import STANDARD, Request, UsageError
 from histeq.cli.printing import as_list, print_parts
 from histeq.cli.resuming import is_half_written
 from histeq.cli.saving import Saver
@@ -44,6 +44,8 @@ def run(command: Subcommand, request: Request) -> int:
         command, request = checks.with_table_format(command, request)
         several = several and not request.together
     targets = choose_targets(output, request.inputs, command.suffix, several=several)
+    if command.makes_tables and request.together and targets.folder:
+        raise UsageError("--together makes one table for all files; give -o a file, not a folder")
     printing = targets.file == STANDARD
     options = [*request.options, *checks.format_named_by(targets, command, request)]
     chosen = checks.checked_options(command, request, options)
@@ -129,7 +131,7 @@ class Run:
             sources = self._without_shared_targets(sources)
         for source, output in self.batch.each(self.command.verb, self._do, sources):
             if output is None:
-                console.skip(source.name, "the result exists")
+                console.skip(source.name, "the result exists", by_extension=False)
             else:
                 console.warn(source.name, output.warnings)
                 yield source, output.parts
@@ -142,13 +144,18 @@ class Run:
                 return self.task.run(job, Stopwatch())
             expected = self.targets.path(source, self._extension_for(job))
             height = job.headers["image"].height if self.command.extension is None else 0
-            if self._keeps(expected, height):
-                return None
-            self.saver.check(expected)  # Before the work is done.
+            # How many rows a whole lookup table has is known only once it is made.
+            counts_rows = self.skip_existing and self.command.extension == "csv"
+            if not counts_rows:
+                if self._keeps(expected, height):
+                    return None
+                self.saver.check(expected)  # Before the work is done.
             output = self.task.run(job, Stopwatch())
+            if counts_rows:
+                height = sum(part.count(b"\n") for part in output.parts) - 1  # Less the header.
             # With --range own, the samples may turn out to need another format.
             path = self.targets.path(source, output.extension)
-            if path != expected and self._keeps(path, height):
+            if (counts_rows or path != expected) and self._keeps(path, height):
                 return None
             self.saver.save(path, output.parts)
             return replace(output, parts=[])

@@ -55,7 +55,7 @@ class Saver:
         if not stat.S_ISREG(status.st_mode):
             raise SavingError(f"{path} exists, and is not a file")
         if not (self._force or path in self._replaceable):
-            raise SavingError(f"{path} exists; --force overwrites it")
+            raise SavingError(f"{path} exists; --force overwrites it, --skip-existing keeps it")
 
     def is_from_earlier_run(self, path: Path) -> bool:
         """Whether a file is there that is neither an input nor a result of this run."""

@@ -49,8 +49,10 @@ def _option_names() -> re.Pattern[str]:
         QUOTED,
         rf"(?<![\w-])({name})=",
         rf"\bthe option ({name})\b",
-        rf"(?:^|(?<=: ))({name})(?= (?:must be|has no effect|is given twice)\b)",
+        rf"(?:^|(?<=: ))({name})(?= (?:must be|has no effect|is given twice|is for|needs an)\b)",
         rf"(?:(?<=\bwith )|(?<=\braise )|(?<=\bleave )|(?<=\bgive ))({name})(?=$|[,;]| or | out)",
+        rf"(?:(?<=\bleave out )|(?<=\bgive ))({name})(?=$|[,;]| or | when)",
+        r"(?<= or )(window)$",
         rf"(?<=, and )({name})(?= changes)",
     ]
     return re.compile("|".join(places))
