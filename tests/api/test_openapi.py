@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support import ROOT, noise, ok, pixels_of, plain_table, saved
+from tests.support import IMAGE, ROOT, noise, ok, pixels_of, plain_table, saved
 
 DOCUMENT = ROOT / "openapi/openapi.json"
 TOOLS = Path(sys.executable).parent
@@ -21,6 +21,7 @@ OPERATIONS = {
     for operation in methods.values()
 }
 PIXELS = noise((6, 5))
+FORM, JSON = "multipart/form-data", "application/json"
 
 
 def run(folder, tool, *arguments):
@@ -58,7 +59,7 @@ def call(generated, server):
     """Calls an operation with a kind of body, as a user of the generated client does."""
     models, types = generated(".models"), generated(".types")
 
-    def call(operation, media_type=None, **options):
+    def call(operation, media_type=None, fields=None, **options):
         file = types.File(io.BytesIO(saved(PIXELS)), "a.png")
         if media_type == "application/octet-stream":
             options["body"] = file
@@ -66,7 +67,8 @@ def call(generated, server):
             schema = operation["requestBody"]["content"][media_type]["schema"]
             model = getattr(models, schema["$ref"].rpartition("/")[2])
             is_json = media_type == "application/json"
-            options["body"] = model(pixels=PIXELS.tolist()) if is_json else model(file=file)
+            usual = {"pixels": PIXELS.tolist()} if is_json else {"file": file}
+            options["body"] = model(**(fields or usual))
         module = generated(f".api.{operation['tags'][0]}.{operation['operationId']}")
         with generated().Client(server.url, httpx_args={"trust_env": False}) as client:
             return module.sync(client=client, **options)
@@ -99,3 +101,30 @@ def test_a_generated_client_gets_the_right_pixels(call):
     assert call(OPERATIONS["/v1/equalize"], form).planes[0].lut == table.tolist()
     file = call(OPERATIONS["/v1/equalize/image"], form).payload.read()
     assert np.array_equal(pixels_of(file), table[PIXELS])
+
+
+@pytest.mark.parametrize("name", ["png", "jpeg", "webp", "tiff", "bmp", "npy", "csv", "matrix"])
+def test_a_generated_client_gets_every_format(call, generated, post, name):
+    chosen = generated(".models").EqualizeImageFormat(name)
+    reply = call(OPERATIONS[IMAGE], FORM, format_=chosen)
+    assert reply.payload.read() == post(saved(PIXELS), IMAGE, format=name).content
+
+
+def test_a_generated_client_does_the_textbooks_exercises(call, generated):
+    models, lut = generated(".models"), OPERATIONS["/v1/lut"]
+    counts, target = [790, 1023, 850, 656, 329, 245, 122, 81], [0, 0, 0, 0.15, 0.2, 0.3, 0.2, 0.15]
+    for media_type, histogram in [(JSON, counts), (FORM, " ".join(map(str, counts)))]:
+        reply = call(lut, media_type, {"histogram": histogram}, formula=models.LutFormula.CDF)
+        assert reply.planes[0].lut == [1, 3, 5, 6, 6, 7, 7, 7]
+    options = {"method": models.LutMethod.MATCH, "rule": models.LutRule.NEAREST}
+    reply = call(lut, JSON, {"histogram": counts, "reference": target}, **options)
+    assert reply.planes[0].lut == [3, 4, 5, 6, 6, 7, 7, 7]
+
+
+def test_a_generated_client_sends_saved_histograms_as_the_basis(call, generated):
+    saved_reply = call(OPERATIONS["/v1/histogram"], FORM).to_dict()
+    histogram = generated(".models").JsonInputBasisType2.from_dict(saved_reply)
+    for basis in (histogram, [histogram, histogram]):
+        fields = {"pixels": PIXELS[:1].tolist(), "basis": basis}
+        reply = call(OPERATIONS["/v1/equalize"], JSON, fields)
+        assert reply.pixels == plain_table(PIXELS)[PIXELS[:1]].tolist()

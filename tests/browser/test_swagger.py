@@ -66,6 +66,15 @@ def test_every_route_runs_untouched_with_every_kind_of_body(docs, operation):
             expect(reply).to_contain_text(f'"width": {width}')
 
 
+def test_the_table_runs_untouched_with_the_textbooks_counts_and_with_a_file(docs):
+    block = try_out(docs, "lut")
+    # (c - 790) / (4096 - 790) * 7, by the default formula.
+    expect(execute(block)).to_contain_text('"lut": [0, 2, 4, 5, 6, 7, 7, 7]')
+    block.get_by_label("Request content type").select_option(FORM)
+    block.locator("input[type=file]").first.set_input_files(upload(SMALL))
+    expect(execute(block)).to_contain_text('"levels": 256')
+
+
 def test_the_operators_routes(docs):
     expect(execute(try_out(docs, "health"))).to_contain_text("ok")
     expect(execute(try_out(docs, "metrics"))).to_contain_text("histeq_")

@@ -40,17 +40,18 @@ _HISTOGRAM = {
     "description": 'A reply of `/v1/histogram` as it came, or `{"histogram": [counts]}`.',
     "additionalProperties": True,
 }
-_IMAGE_OR_HISTOGRAMS = [
-    _MATRIX,
-    {"type": "string"},
-    _HISTOGRAM,
-    {"type": "array", "items": _HISTOGRAM, "minItems": 1},
-]
 _OR_HISTOGRAMS = "An image, a histogram in JSON, or a list of histograms to add up."
 _REFERENCE = f"For `method=match`: what the result is made to look like. {_OR_HISTOGRAMS}"
 _BASIS = f"Makes the table in place of the image, so that many get one mapping. {_OR_HISTOGRAMS}"
 # An empty requirement makes the key optional.
 KEYED: dict[str, Any] = {"security": [{"bearer": []}, {}]}
+
+
+def _image_or_histograms(description: str, *other_items: dict[str, Any]) -> dict[str, Any]:
+    """All lists are one kind, since a generated client takes any list for the first kind."""
+    listed = {"type": "array", "items": {"anyOf": [_ROW, _HISTOGRAM, *other_items]}, "minItems": 1}
+    return {"anyOf": [listed, {"type": "string"}, _HISTOGRAM], "description": description}
+
 
 _SCHEMAS: dict[str, dict[str, Any]] = {
     "FormInput": {
@@ -73,8 +74,8 @@ _SCHEMAS: dict[str, dict[str, Any]] = {
             | {"description": "Rows of numbers, or of [v], [v,a], [r,g,b] or [r,g,b,a]."},
             "image": {"type": "string", "description": "A file in base64, or a data URL."},
             "mask": {"anyOf": [_MATRIX, {"type": "string"}], "description": _MASK},
-            "reference": {"anyOf": _IMAGE_OR_HISTOGRAMS, "description": _REFERENCE},
-            "basis": {"anyOf": _IMAGE_OR_HISTOGRAMS, "description": _BASIS},
+            "reference": _image_or_histograms(_REFERENCE),
+            "basis": _image_or_histograms(_BASIS),
         },
     },
     "Problem": schemas.Problem.model_json_schema(),
@@ -95,7 +96,10 @@ _SCHEMAS["TableJsonInput"] = {
     "description": "Has `histogram`, `pixels` or `image`. The options work as further keys. "
     "A reply of `/v1/histogram`, a list of such replies and a list of counts are accepted too.",
     "properties": _SCHEMAS["JsonInput"]["properties"]
-    | {"histogram": {"anyOf": [_NUMBERS, {"type": "string"}, _HISTOGRAM], "description": _COUNTS}},
+    | {
+        "histogram": {"anyOf": [_NUMBERS, {"type": "string"}, _HISTOGRAM], "description": _COUNTS},
+        "reference": _image_or_histograms(f"{_REFERENCE} Or counts.", {"type": "number"}),
+    },
 }
 
 

@@ -60,6 +60,8 @@ function adapted(spec) {
     }
     parameter.description = parameter.description.replace(/ (?=`\w+`: [A-Z])/g, "\n\n");
   }
+  // Swagger UI would fill the field with the word "string", and send it beside a file.
+  spec.components.schemas.TableFormInput.properties.histogram.default = "";
   return spec;
 }
 
