@@ -1,6 +1,7 @@
 """multipart/form-data, parsed in memory. Starlette's parser would spool to disk, and would drop
 a truncated part without a word."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from python_multipart import MultipartParser
@@ -70,17 +71,23 @@ class _Collector:
 
     def end_part(self) -> None:
         check_part_count(len(self.parts) + 1)
-        parameters = parse_options_header(self.disposition)[1]
-        if b"name" not in parameters:
-            raise _broken("a part has no name in its Content-Disposition")
-        name = parameters[b"name"].decode(errors="replace")
-        filename = read_filename(self.disposition, parameters.get(b"filename"))
+        name, filename = _names(self.disposition)
         self.parts.append(Part(name, filename, b"".join(self.pieces)))
         self.pieces.clear()
         self.disposition = b""
 
     def end(self) -> None:
         self.complete = True
+
+
+@lru_cache(maxsize=32)  # A client gives its parts the same names in every form.
+def _names(disposition: bytes) -> tuple[str, str | None]:
+    """The part's name and the file's name."""
+    parameters = parse_options_header(disposition)[1]
+    if b"name" not in parameters:
+        raise _broken("a part has no name in its Content-Disposition")
+    name = parameters[b"name"].decode(errors="replace")
+    return name, read_filename(disposition, parameters.get(b"filename"))
 
 
 def _broken(cause: str) -> RefusalError:
