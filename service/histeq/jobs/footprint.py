@@ -6,6 +6,7 @@ import numpy as np
 
 from histeq.core.caching import cached_property
 from histeq.core.domain import is_unsigned
+from histeq.core.histogram.saved import SavedHistograms
 from histeq.core.methods.workload import Workload, ranking_bytes
 from histeq.formats.common.header import Header
 from histeq.formats.common.writer import Writer
@@ -45,6 +46,7 @@ def footprint(job: Job, writer: Writer | None, *, report: bool) -> int:
     # The upload was in pieces before it was whole, and the allocator keeps some of what is freed.
     peak = max(2 * job.file_bytes, max(stages) + min(job.file_bytes, KEPT_BY_MALLOC))
     held = sum(max(each.decoding, each.measuring) for each in others)
+    held += sum(map(_saved_bytes, job.histograms.values()))
     planes = image.channels * (len(job.roles) - 1) * BYTES_PER_DEEP_PLANE * (image.working > 1)
     reports = report * image.channels * job.options.bins * BYTES_PER_REPORTED_BIN
     return FIXED + FIGURE * (writer is None) + peak + held + planes + reports
@@ -61,9 +63,16 @@ def tables_footprint(job: Job, *, every_level: bool) -> int:
         planes, is_deep = len(source.planes), (source.levels or source.length or 257) > 256
         others = (_Sizes(each, job.options, None) for each in job.headers.values())
         needed = FIXED + FIGURE + sum(max(each.decoding, each.measuring) for each in others)
+        needed += sum(map(_saved_bytes, job.histograms.values()))
         needed += planes * job.options.bins * BYTES_PER_REPORTED_BIN
         needed += planes * len(job.roles) * BYTES_PER_DEEP_PLANE * is_deep
     return needed + planes * BYTES_PER_DEEP_PLANE * (is_deep and every_level)
+
+
+def _saved_bytes(saved: SavedHistograms) -> int:
+    """The allocator keeps much of what parsing one reply took."""
+    bins = sum(len(cdf.knots) for cdf in (saved.samples, *saved.planes.values()) if cdf)
+    return min(bins * BYTES_PER_REPORTED_BIN, KEPT_BY_MALLOC)
 
 
 def _as_counted(job: Job) -> Header:
