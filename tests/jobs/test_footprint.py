@@ -132,6 +132,8 @@ CASES |= COMMON | {
     "match floats": (spread_floats, MATCH | {"reference": fractions}),
     "match floats exactly": (fractions, MATCH | {"reference": spread_floats, "rule": "inverse"}),
     "threshold": (deep_gray, {"method": "threshold"}),
+    "threshold of 32 bits": (lambda: tiff(noise(SHAPE, np.uint32)), {"method": "threshold"}),
+    "spread floats to floats": (spread_floats, {}),
     "threshold of floats": (fractions, {"method": "threshold"}),
     "mask": (lambda: tiff(deep_photo()), {"mask": mask, "depth": 8}),
     "mask on floats": (spread_floats, {"mask": mask}),

@@ -159,6 +159,7 @@ class _Sizes:
             + (self._restoring_bytes_per_pixel if selecting or self._selects else 0)
         )
         images = self.sent + self._counted + (0 if in_place else self.result)
+        images += self._counted * (report and self.options.range == "own")  # The result, counted.
         method = self.options.method.memory(self._workload(selecting=selecting, report=report))
         return images + self.header.pixels * per_pixel + method
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import ClassVar
 
@@ -10,6 +10,7 @@ from histeq.core import measuring, pipeline
 from histeq.core.errors import RefusalError, ResultWarning
 from histeq.core.histogram.saved import SavedHistograms
 from histeq.core.image import Image
+from histeq.core.methods.threshold import Threshold
 from histeq.core.options.options import MEASURING
 from histeq.core.pixels.bands import choose_bands
 from histeq.core.replies import histogram_reply, table_reply
@@ -98,7 +99,9 @@ class Plot(Task):
 
 class Measure(Task):
     def memory(self, job: Job) -> int:
-        return footprint(job, None, report=True)
+        """Measuring finds thresholds, whatever method the options name."""
+        options = replace(job.options, method=Threshold())
+        return footprint(replace(job, options=options), None, report=True)
 
     def run(self, job: Job, clock: Stopwatch) -> Output:
         ignored = _ignored_by_measuring(job)

@@ -13,6 +13,8 @@ from histeq.core.options.declaration import option
 
 # In all, for a whole float32 band, which the default formula ranks once in compiled code.
 BYTES_PER_FLOAT32 = 22
+# A report ranks the result too.
+BYTES_PER_REPORTED_FLOAT32 = 10
 
 
 @dataclass(frozen=True)
@@ -54,5 +56,6 @@ class Equalize(TableMethod):
 
     def memory(self, workload: Workload) -> int:
         if workload.dtype == "float32" and workload.whole_band and self.formula == FORMULAS[0]:
-            return workload.pixels * workload.input_bands * BYTES_PER_FLOAT32
+            per_sample = BYTES_PER_FLOAT32 + workload.reported * BYTES_PER_REPORTED_FLOAT32
+            return workload.pixels * workload.input_bands * per_sample
         return workload.histogram_bytes

@@ -10,6 +10,7 @@ from histeq.core.errors import RefusalError
 from histeq.core.histogram.exact import Histogram
 from histeq.core.methods.mapping import Transfer
 from histeq.core.methods.method import TableMethod, Target
+from histeq.core.methods.workload import Workload
 from histeq.core.options import parsers
 from histeq.core.options.declaration import option
 
@@ -18,6 +19,8 @@ GRID = 256
 LEAST_DIP = 0.15
 # ...and by this share of the main peak's.
 LEAST_HEIGHT = 0.02
+# The running sums for each distinct value that may be the threshold.
+BYTES_PER_CANDIDATE = 32
 
 
 def otsu(histogram: Histogram) -> float:
@@ -83,6 +86,11 @@ class Threshold(TableMethod):
                 return np.array([scale.bottom, scale.top], scale.dtype).take(values > level)
 
         return binarize
+
+    def memory(self, workload: Workload) -> int:
+        searches = workload.histogram_bytes and not self.names_a_value
+        samples = workload.pixels * workload.plane_bands if searches else 0
+        return workload.histogram_bytes + samples * BYTES_PER_CANDIDATE
 
     def _level(self, histogram: Histogram) -> float:
         given, domain = self.threshold, histogram.domain
