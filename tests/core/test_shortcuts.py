@@ -113,6 +113,15 @@ def test_every_field_of_an_image_has_been_weighed_for_the_remembered_plans():
     assert {field.name for field in dataclasses.fields(Image)} <= weighed
 
 
+def test_every_option_has_been_weighed_for_the_remembered_plans():
+    """A new option that makes preparing read the pixels must rule the shortcut out."""
+    rule_out = {"region": "0,0,1,1", "bands": 1, "nodata": 0, "window": "0..9", "levels": 256}
+    for option in rule_out.items():
+        assert remembered_plan(Image(noise((1, 9, 9, 1))), Options.read([option])) is None
+    harmless = {"method", "color", "units", "strength", "apply", "depth", "range", "axes", "bins"}
+    assert {field.name for field in dataclasses.fields(Options)} == {*rule_out, *harmless}
+
+
 def test_a_remembered_plan_holds_no_pixels():
     image = Image(noise((1, 999, 999, 3)))
     samples, _ = remembered_plan(image, Options())
