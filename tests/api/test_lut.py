@@ -134,6 +134,8 @@ def test_replies_of_the_histogram_route_add_up(post, shape):
         ({"histogram": [1, None]}, "invalid_histogram", "count 1 is None"),
         ({"histogram": "790 1O23 850"}, "invalid_histogram", "1O23"),
         ({"histogram": "many"}, "invalid_histogram", "'many' is not a number"),
+        ({"histogram": "1 790\n2 1023\n3 850"}, "invalid_histogram", "levels or counts"),
+        (b"value,count\n52,1\n55,3\n58,2", "invalid_histogram", "52, 55, 58 and so on"),
         ({"histogram": 5}, "invalid_histogram", "a list of 1 to"),
         ({"histogram": [[1, 2], [3, 4]]}, "invalid_histogram", "count 0 is [1, 2]"),
         ({"histogram": [1] * 65537}, "invalid_histogram", "65536"),
@@ -147,6 +149,12 @@ def test_replies_of_the_histogram_route_add_up(post, shape):
 )
 def test_an_error_names_the_cause(post, body, code, words):
     refused(post(body, LUT), 400 if code == "no_image" else 422, code, words)
+
+
+def test_a_file_of_two_rows_is_an_image_unless_the_first_numbers_the_levels(post):
+    assert table_of(post(b"1,2,3\n4,5,6", LUT)) == plain_table(range(1, 7)).tolist()
+    reply = ok(post(b"0,1,2\n4,5,6", LUT))
+    assert (reply["levels"], codes(reply)) == (3, ["lines_skipped"])
 
 
 def test_thousands_with_a_comma_are_never_split(post):

@@ -99,3 +99,9 @@ def test_errors_about_counts_speak_of_flags(histeq):
     errors = histeq("lut counts.txt --region 0,0,1,1").errors
     assert "--region needs an image" in errors
     assert "give --region when measuring" in errors
+
+
+def test_csv_of_signed_samples_runs_from_the_lowest_to_the_highest(histeq):
+    Path("signed.tif").write_bytes(tiff(np.int16([[-2, 1]])))
+    table = columns(histeq("lut signed.tif --format csv").output)
+    assert table.tolist() == [(-2, 0), (-1, 0), (0, 0), (1, 65535)]

@@ -49,8 +49,11 @@ def as_json(report: Mapping[str, Any], warnings: tuple[ResultWarning, ...]) -> O
 
 def tables_as_csv(tables: Tables, bins: int) -> Output:
     """A column for each plane. A row for each level, or without levels for the top of each bin."""
-    if isinstance(tables.domain, Levels):
-        first, values = "level", tables.domain.values
+    if isinstance(domain := tables.domain, Levels):
+        first, values = "level", domain.values
+        if domain.offset:  # Such levels start at the lowest sample, and have no natural end.
+            used = (table.counts.extremes[1] for table in tables if table.counts.total)
+            values = values[values <= max(used, default=domain.offset)]
     else:
         tops = [summarize(table.counts, bins).tops for table in tables]
         first, values = "value", np.unique(np.concatenate(tops))

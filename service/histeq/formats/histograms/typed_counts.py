@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from histeq.core.arrays import Array
@@ -19,10 +20,14 @@ LONGEST_TEXT = 40 * MOST_COUNTS
 MOST_WORDS = 2 * MOST_COUNTS + 2
 _SEPARATOR = re.compile(r"\s*+[,;]\s*+|\s++")
 _NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
+_LEVEL = re.compile(r"[0-9]{1,5}")
 # Beside other separators, a comma between digits may mark thousands or decimals.
 _TIGHT_COMMA = re.compile(r"\d,\d")
 UNEVEN_LINES = ResultWarning(
     "suspect_data", "the lines differ in length, so their numbers were read as one list of counts"
+)
+LEVELS_SKIPPED = ResultWarning(
+    "lines_skipped", "0, 1, 2 and so on were taken for levels, and the other numbers for counts"
 )
 
 
@@ -41,8 +46,8 @@ def in_file(file: bytes, limits: Limits) -> SavedHistograms | None:
     if len(file) > LONGEST_TEXT or reading.reader_for(file) is not TABLE_READER:
         return None
     text = _unbracketed(as_text(file))
-    if beside_levels := _beside_levels(text):
-        return from_list(beside_levels)
+    if beside_levels := _beside_levels(text, may_be_image=True):
+        return from_list(beside_levels, (LEVELS_SKIPPED,))
     if numbers := _separated_numbers(text):
         lengths = [len(_words(line)) for line in text.splitlines() if line.strip()]
         if len(lengths) == 1 or max(lengths) == 1:
@@ -56,7 +61,7 @@ def typed(text: str, limits: Limits) -> SavedHistograms:
     if len(text) > LONGEST_TEXT:
         raise _unreadable(f"the text is too long for {MOST_COUNTS} counts")
     text = _unbracketed(text)
-    if numbers := _beside_levels(text) or _separated_numbers(text):
+    if numbers := _beside_levels(text, may_be_image=False) or _separated_numbers(text):
         return from_list(numbers)
     try:
         if found := in_file(text.encode(errors="replace"), limits):
@@ -81,20 +86,31 @@ def _in_table(file: bytes, limits: Limits) -> SavedHistograms | None:
     return from_list(image.pixels.reshape(-1), image.warnings)
 
 
-def _beside_levels(text: str) -> list[float] | None:
+def _beside_levels(text: str, *, may_be_image: bool) -> list[float] | None:
     """Two columns or two rows, of which the first holds 0, 1, 2 and so on. They may have titles."""
     if len(_words(text)) > MOST_WORDS:
         return None
     rows = [_words(line) for line in text.splitlines() if line.strip()]
     if len(rows) == 2 and len(rows[0]) == len(rows[1]):
         rows = [list(pair) for pair in zip(*rows, strict=True)]
-    if rows and not any(map(_NUMBER.fullmatch, rows[0])):
+    if has_titles := bool(rows) and not any(map(_NUMBER.fullmatch, rows[0])):
         del rows[0]
-    is_numbered = all(
-        len(row) == 2 and row[0] == str(level) and _NUMBER.fullmatch(row[1])
-        for level, row in enumerate(rows)
-    )
-    return [float(count) for _, count in rows] if is_numbered and len(rows) > 2 else None
+    if len(rows) < 3 or not all(map(_is_level_and_count, rows)):
+        return None
+    levels = [int(level) for level, _ in rows]
+    if levels == list(range(len(rows))):
+        return [float(count) for _, count in rows]
+    ascends = all(lower < higher for lower, higher in pairwise(levels))
+    if ascends and (has_titles or not may_be_image):
+        raise _unreadable(
+            f"{levels[0]}, {levels[1]}, {levels[2]} and so on could be levels or counts; list "
+            "every level from 0, or write the counts alone in one row"
+        )
+    return None
+
+
+def _is_level_and_count(row: list[str]) -> bool:
+    return len(row) == 2 and bool(_LEVEL.fullmatch(row[0]) and _NUMBER.fullmatch(row[1]))
 
 
 def _separated_numbers(text: str) -> list[float] | None:
