@@ -159,7 +159,8 @@ class _Sizes:
             + (self._restoring_bytes_per_pixel if selecting or self._selects else 0)
         )
         images = self.sent + self._counted + (0 if in_place else self.result)
-        images += self._counted * (report and self.options.range == "own")  # The result, counted.
+        if report and self.options.range == "own":
+            images += 2 * self._counted  # Counting the result, and what malloc keeps of that.
         method = self.options.method.memory(self._workload(selecting=selecting, report=report))
         return images + self.header.pixels * per_pixel + method
 

@@ -14,7 +14,7 @@ from histeq.core.options.declaration import option
 # In all, for a whole float32 band, which the default formula ranks once in compiled code.
 BYTES_PER_FLOAT32 = 22
 # A report ranks the result too.
-BYTES_PER_REPORTED_FLOAT32 = 10
+BYTES_PER_REPORTED_FLOAT32 = 14
 
 
 @dataclass(frozen=True)
