@@ -61,7 +61,7 @@ class ChunkedImage:
             valid=np.ones((1, 1, 1), bool) if np.ma.isMaskedArray(array._meta) else None,
             warnings=() if given_axes else axes_warnings(array.shape),
         )
-        if array.dtype == np.int64:  # Which smaller type holds the samples is not yet known.
+        if outline.untyped:  # Which smaller type holds the samples is not yet known.
             outline = replace(outline, pixels=outline.pixels.astype(np.int64))
         pixels = _in_core_order(array, axes)
         _, *lengths, _ = (tuple(filter(None, each)) for each in pixels.chunks)

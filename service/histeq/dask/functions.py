@@ -21,6 +21,7 @@ from histeq.core.plan.color_choice import color_for
 from histeq.core.plan.deciding import decide
 from histeq.core.plan.preparing import Counter, count_planes, histograms_of, prepare_inputs
 from histeq.core.replies import HistogramReply, histogram_reply
+from histeq.core.scale import TOP_16
 from histeq.dask.chunks import ChunkedImage
 from histeq.dask.fitting import Fitted, ResultWarnings, fit, tallies_to_decide_and_fit
 from histeq.dask.graph import Tally, map_parts
@@ -100,10 +101,14 @@ def _second_image(
     given: Any, role: str, options: Options
 ) -> tuple[ImageOrHistograms | None, Counter]:
     """A reference or a basis, and the way to count it. A Dask array comes as its outline."""
-    if not isinstance(given, da.Array) or given.ndim == 1:
+    if not isinstance(given, da.Array) or _may_be_counts(given):
         return as_image_or_histograms(given, role, options.axes), histograms_of
     chunks = ChunkedImage.of(given, role, options.axes and options.axes.for_role(role))
     return chunks.outline, partial(_histograms_of_chunks, chunks)
+
+
+def _may_be_counts(array: da.Array) -> bool:
+    return bool(array.ndim == 1 and array.size <= TOP_16 + 1)
 
 
 def _histograms_of_chunks(
