@@ -122,3 +122,14 @@ def test_more_than_2_to_the_32_samples_of_one_level():
     for options in ({"formula": "cdf"}, CLAHE | {"tiles": 1, "clip_limit": 0}):
         result = histeq.dask.equalize(image, **options)
         assert result[-1, -3:].compute().tolist() == [191, 223, 255]  # 6/8, 7/8 and 8/8 of 255.
+
+
+@pytest.mark.parametrize("cut", [0, 3, 40, 500])
+def test_the_tails_of_parts_add_up_to_those_of_the_whole(rng, cut):
+    parts = [rng.normal(mean, 30, 200).astype(np.int16) for mean in (0, 10, 90)]
+    terms = [Counts(*np.unique(part, return_counts=True)).tails(cut) for part in parts]
+    added, exact = np.repeat(*Counts.sum(terms)), np.sort(np.concatenate(parts))
+    assert len(added) == len(exact)
+    assert np.array_equal(added[: cut + 1], exact[: cut + 1])
+    assert np.array_equal(added[-1 - cut :], exact[-1 - cut :])
+    assert all(len(each.values) <= 2 * cut + 2 for each in terms)

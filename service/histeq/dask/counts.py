@@ -14,6 +14,7 @@ class Counts(NamedTuple):
     values: Array
     """Ascending, in the input's units."""
     counts: Array
+    """int64, except in `tails`."""
 
     @classmethod
     def of(cls, histogram: Histogram) -> Self:
@@ -24,18 +25,34 @@ class Counts(NamedTuple):
     def sum(cls, terms: Sequence[Self]) -> Self:
         """Exact."""
         values = np.concatenate([each.values for each in terms])
-        counts = np.concatenate([each.counts for each in terms])
+        counts = np.concatenate([each.counts for each in terms], dtype=np.int64)
         if not values.size:
             return cls(values, counts)
-        if values.dtype == np.int64 and int(values.max()) - (low := int(values.min())) <= TOP_16:
-            by_level = np.zeros(int(values.max()) - low + 1, np.int64)
-            np.add.at(by_level, values - low, counts)
+        low, high = values.min().item(), values.max().item()
+        if np.can_cast(values.dtype, np.int64) and high - low <= TOP_16:
+            by_level = np.zeros(high - low + 1, np.int64)
+            np.add.at(by_level, values.astype(np.int64, copy=False) - low, counts)
             used = np.flatnonzero(by_level)
-            return cls(used + low, by_level[used])
+            return cls((used + low).astype(values.dtype, copy=False), by_level[used])
         order = values.argsort(kind="stable")  # It merges the runs that are already sorted.
         values = values[order]
         firsts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
         return cls(values[firsts], np.add.reduceat(counts[order], firsts))
+
+    def tails(self, cut: int) -> Self:
+        """Only the values of the `cut` + 1 lowest samples and as many highest, in little memory.
+
+        The other samples count for the next higher value that stays. So a sum of such counts has
+        the total and the tails of the exact sum.
+        """
+        if not self.values.size:
+            return self
+        cumulative = self.counts.cumsum()
+        last, first = cumulative.searchsorted([cut, cumulative[-1] - 1 - cut], side="right")
+        stays = np.ones(len(cumulative), bool)
+        stays[last + 1 : first] = False
+        counts = np.diff(cumulative[stays], prepend=0)
+        return type(self)(self.values[stays], counts.astype(np.min_scalar_type(counts.max())))
 
     def thinned(self, steps: int) -> Self:
         """At most about 4 × `steps` values. Up to so many, nothing changes.
@@ -47,7 +64,7 @@ class Counts(NamedTuple):
         values, outer = self.values, steps // 4
         if len(values) <= 4 * steps:
             return self
-        cumulative = self.counts.cumsum()
+        cumulative = self.counts.cumsum(dtype=np.int64)
         at_ranks = cumulative.searchsorted(np.linspace(1, cumulative[-1], steps).astype(np.int64))
         halves = values / 2  # ±1e308 is too wide for a grid.
         grid = np.linspace(float(halves[outer]), float(halves[-outer]), steps)

@@ -1,15 +1,18 @@
 """What the passes count. The counting itself is the core's."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Self
+
+import numpy as np
 
 from histeq.core.colors.gray import Gray
 from histeq.core.colors.linked import Linked
 from histeq.core.colors.mode import BandGroup, ColorMode
 from histeq.core.domain import Domain, Levels
 from histeq.core.histogram.exact import Histogram
-from histeq.core.histogram.ranges import Tails
+from histeq.core.histogram.ranges import Tails, tail_length
 from histeq.core.methods.clahe import Clahe
 from histeq.core.methods.clahe.binning import BinRange
 from histeq.core.methods.clahe.counting import TileCounts, add_tile_counts
@@ -72,30 +75,44 @@ class PlaneCounts(Tally[Counts]):
         return Counts.sum(values).thinned(STEPS_OF_A_HISTOGRAM)
 
 
+class _VolumeCounts(NamedTuple):
+    counts: Counts
+    domain: Domain
+    longest_tail: int
+    """If all of the volume is selected."""
+
+    def reduced(self) -> Self:
+        """A chunk may have parts of many volumes, whose whole histograms would outweigh it."""
+        tails = self.counts.tails(self.longest_tail)
+        has_levels = isinstance(self.domain, Levels)
+        return self._replace(counts=tails if has_levels else tails.thinned(STEPS_OF_TAILS))
+
+
 @dataclass(frozen=True)
-class VolumeTails(Tally[tuple[Counts, Domain]]):
+class VolumeTails(Tally[_VolumeCounts]):
     """Gives the `Tails` of each volume, or None for a volume in which nothing is selected."""
 
     name: PlaneName
     tiles: Tiles
 
-    def count(self, part: Part) -> dict[int, tuple[Counts, Domain]]:
-        return {
-            volume: (self._thinned(Counts.of(plane.histogram), plane.domain), plane.domain)
-            for volume, plane in self.name.volumes(part, self.tiles)
-        }
+    def count(self, part: Part) -> dict[int, _VolumeCounts]:
+        placement, counted = part.samples.placement, {}
+        pixels = self.tiles.frames_per_volume(placement) * math.prod(placement.whole_shape[1:])
+        for volume, plane in self.name.volumes(part, self.tiles):
+            values, counts = Counts.of(plane.histogram)
+            if isinstance(plane.domain, Levels):
+                values = values.astype(part.image.pixels.dtype)
+            cut = tail_length(pixels * len(plane.selections))
+            counted[volume] = _VolumeCounts(Counts(values, counts), plane.domain, cut).reduced()
+        return counted
 
-    def add(self, values: list[tuple[Counts, Domain]]) -> tuple[Counts, Domain]:
-        _, domain = values[0]
-        return self._thinned(Counts.sum([counts for counts, _ in values]), domain), domain
+    def add(self, values: list[_VolumeCounts]) -> _VolumeCounts:
+        return values[0]._replace(counts=Counts.sum([each.counts for each in values])).reduced()
 
-    def close(self, value: tuple[Counts, Domain]) -> Tails | None:
-        counts, domain = value
-        return Tails.of(Histogram(*counts, domain)) if counts.values.size else None
-
-    @staticmethod
-    def _thinned(counts: Counts, domain: Domain) -> Counts:
-        return counts if isinstance(domain, Levels) else counts.thinned(STEPS_OF_TAILS)
+    def close(self, value: _VolumeCounts) -> Tails | None:
+        values, counts = value.counts
+        histogram = Histogram(values, counts.astype(np.int64), value.domain)
+        return Tails.of(histogram) if histogram.total else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,6 +30,11 @@ def robust_range(histogram: Histogram) -> tuple[float, float]:
     return tails.range_with(tails.ends)
 
 
+def tail_length(samples: int) -> int:
+    """How many of the lowest samples may be outliers, and how many of the highest."""
+    return samples // 100
+
+
 class Tails(NamedTuple):
     """What `robust_range` takes from a histogram, before it asks for any pixel."""
 
@@ -40,7 +45,7 @@ class Tails(NamedTuple):
 
     @classmethod
     def of(cls, histogram: Histogram) -> Self:
-        lower_tail, upper_tail = histogram.tails(histogram.total // 100)
+        lower_tail, upper_tail = histogram.tails(tail_length(histogram.total))
         values = np.concatenate([lower_tail, upper_tail])
         low, high = lower_tail[-1].item(), upper_tail[0].item()
         return cls(values, _grown_to_gaps(values, low, high))
