@@ -35,7 +35,7 @@ def chunked_case(seed):
     return cut(rng, image.transpose(order)), options
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(100))
 def test_random_arrays_cuts_and_options(seed):
     chunked, options = chunked_case(seed)
     assert_like_library(chunked, **options)

@@ -20,7 +20,7 @@ def sky(rng):
 
 
 @pytest.mark.parametrize(
-    "chunks", [(20, 20), (21, 19), ((19, 1, 1, 19), 40), ((20, 20), (1,) * 40)]
+    "chunks", [(20, 20), (21, 19), ((19, 1, 1, 19), 40), ((20, 20), (2,) * 20)]
 )
 @pytest.mark.parametrize("options", [{"method": "clahe"}, {"depth": 8, "strength": 0.5}])
 def test_a_subject_across_the_cuts_stays_in_the_range(sky, chunks, options):

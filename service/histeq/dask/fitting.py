@@ -16,10 +16,10 @@ from histeq.core.methods.clahe import Clahe
 from histeq.core.methods.clahe.binning import NO_RANGE, BinRange, needs_bin_range
 from histeq.core.methods.clahe.tables import TileMapping
 from histeq.core.methods.mapping import Lut, Mapping, PointMapping
+from histeq.core.pixels.axes import Axes
 from histeq.core.plan.steps import Plan, Step
 from histeq.core.reporting import Reporter
 from histeq.core.shortcuts import FastApplier
-from histeq.dask.chunks import CHUNK_AXES
 from histeq.dask.graph import Tally
 from histeq.dask.parts import Part
 from histeq.dask.survey import ChunkedSurvey
@@ -34,13 +34,14 @@ class Fitted:
     plan: Plan
     mappings: Sequence[Mapping] | None
     """One for each step. None if each part holds whole volumes, and is fitted by itself."""
+    source_axes: Axes
     source_dtype: np.dtype[Any]
 
     def __call__(self, part: Part) -> Array:
         return self.as_chunk(self.equalized(part))
 
     def as_chunk(self, result: Image) -> Array:
-        return as_result(result, CHUNK_AXES, self.source_dtype)
+        return as_result(result, self.source_axes, self.source_dtype)
 
     def equalized(self, part: Part) -> Image:
         applier = FastApplier(part.samples, self.plan, overwrite=False)
@@ -93,7 +94,7 @@ def fit(survey: ChunkedSurvey, plan: Plan) -> Fitted:
         mappings = [_fit_table(survey, plan, step) for step in plan.steps]
     elif _cuts_volumes(survey):
         mappings = _fit_tiles(survey, plan, method)
-    return Fitted(plan, mappings, survey.chunks.source.dtype)
+    return Fitted(plan, mappings, survey.chunks.axes, survey.chunks.source.dtype)
 
 
 def _fit_table(survey: ChunkedSurvey, plan: Plan, step: Step) -> Mapping:

@@ -73,7 +73,7 @@ def equalize(
     issue_warnings(
         (*survey.image.warnings, *fitted.plan.warnings, *_nodata_warnings(survey, fitted))
     )
-    return chunks.like_source(_applied(survey, fitted))
+    return chunks.cut_like_source(_applied(survey, fitted))
 
 
 @with_keywords(signatures.HISTOGRAM)

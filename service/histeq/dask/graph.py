@@ -12,7 +12,8 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import DataNode, Task, TaskRef
 
 from histeq.core.arrays import Array
-from histeq.dask.chunks import Chunk, ChunkedImage
+from histeq.core.pixels.plane import Placement
+from histeq.dask.chunks import MASK_AXES, Chunk, ChunkedImage
 from histeq.dask.parts import Part, Reading
 
 # How many sums one task adds up. Memory holds so many for each level of the tree.
@@ -74,14 +75,13 @@ def map_parts(
 ) -> da.Array:
     """A lazy array of new chunks. `function_for` gives the function for the frames of one slab."""
     graph = _Graph(image)
-    shared_reading = graph.share(reading)
+    shared_reading, chunks = graph.share(reading), image.result_chunks(result_pixel)
     for slab in image.slabs(frames_per_volume):
         function = graph.share(function_for(slab.frames))
         for chunk in slab.chunks:
-            key = (graph.name, *chunk.block)
+            key = chunk.key_in(graph.name, "".join(chunks))
             graph.tasks[key] = Task(key, _map, function, shared_reading, *graph.inputs(chunk))
-    chunks = (*image.pixels.chunks[:-1], result_pixel.shape[-1:])
-    return da.Array(graph.finished(), graph.name, chunks, meta=result_pixel)
+    return da.Array(graph.finished(), graph.name, tuple(chunks.values()), meta=result_pixel)
 
 
 class _Graph:
@@ -89,15 +89,19 @@ class _Graph:
 
     def __init__(self, image: ChunkedImage) -> None:
         self._token = uuid4().hex
-        self._arrays: list[Any] = [each for each in (image.pixels, image.mask) if each is not None]
+        self._arrays: list[tuple[Any, str]] = [(image.pixels, image.axes.letters)]
+        if image.mask is not None:
+            self._arrays.append((image.mask, MASK_AXES.letters))
         self.name = f"histeq-{self._token}"
         self.tasks: dict[Any, Any] = {}
+        self._shared: dict[int, TaskRef] = {}
 
     def share(self, value: object) -> TaskRef:
         """A value that many tasks use, and that is sent to each worker only once."""
-        key = self._new_key("shared")
-        self.tasks[key] = DataNode(key, value)
-        return TaskRef(key)
+        if id(value) not in self._shared:
+            key = self._new_key("shared")
+            self.tasks[key], self._shared[id(value)] = DataNode(key, value), TaskRef(key)
+        return self._shared[id(value)]
 
     def run(self, label: str, function: Callable[..., Any], *arguments: Any) -> TaskRef:
         key = self._new_key(label)
@@ -105,11 +109,13 @@ class _Graph:
         return TaskRef(key)
 
     def inputs(self, chunk: Chunk) -> tuple[Any, ...]:
-        """The chunk, its pixels, and its mask if there is one."""
-        return chunk, *(TaskRef((array.name, *chunk.block)) for array in self._arrays)
+        """Where the chunk lies, its pixels, and its mask if there is one."""
+        keys = (chunk.key_in(array.name, letters) for array, letters in self._arrays)
+        return chunk.placement, *map(TaskRef, keys)
 
     def finished(self) -> HighLevelGraph:
-        return HighLevelGraph.from_collections(self.name, self.tasks, self._arrays)
+        arrays = [array for array, _ in self._arrays]
+        return HighLevelGraph.from_collections(self.name, self.tasks, arrays)
 
     def _new_key(self, label: str) -> Any:
         return f"histeq-{label}-{self._token}", len(self.tasks)
@@ -118,11 +124,11 @@ class _Graph:
 def _count(
     tallies: Sequence[Tally[Any]],
     reading: Reading,
-    chunk: Chunk,
+    placement: Placement,
     pixels: Array,
     mask: Array | None = None,
 ) -> Sums:
-    part = reading.part(pixels, mask, chunk.placement)
+    part = reading.part(pixels, mask, placement)
     return [tally.count(part) for tally in tallies]
 
 
@@ -147,8 +153,8 @@ def _close(tallies: Sequence[Tally[Any]], sums: Sums) -> Sums:
 def _map(
     function: Callable[[Part], Array],
     reading: Reading,
-    chunk: Chunk,
+    placement: Placement,
     pixels: Array,
     mask: Array | None = None,
 ) -> Array:
-    return function(reading.part(pixels, mask, chunk.placement))
+    return function(reading.part(pixels, mask, placement))

@@ -9,6 +9,7 @@ from histeq.core.arrays import Array, Mask
 from histeq.core.domain import Domain, domain_of
 from histeq.core.image import Image
 from histeq.core.options.options import Options
+from histeq.core.pixels.axes import Axes
 from histeq.core.pixels.bands import Bands, choose_bands
 from histeq.core.pixels.from_array import image_of
 from histeq.core.pixels.nodata import NONE, NodataMasks
@@ -18,7 +19,7 @@ from histeq.core.pixels.selection import Region, Selection, intersect, marked, v
 from histeq.core.pixels.validity import Coverage, Validity
 from histeq.core.units.choice import window_for
 from histeq.core.units.window import Window
-from histeq.dask.chunks import CHUNK_AXES
+from histeq.dask.chunks import MASK_AXES, ChunkedImage
 from histeq.library.arguments import as_image
 
 
@@ -36,6 +37,7 @@ class Part(NamedTuple):
 class Reading:
     """What the options and the whole image settle about how each part is read."""
 
+    axes: Axes
     dtype: np.dtype[Any]
     bands: Bands | None
     window: Window | None
@@ -49,12 +51,14 @@ class Reading:
     highest_alpha: float | None = None
 
     @classmethod
-    def assumed(cls, outline: Image, options: Options) -> Self:
+    def assumed(cls, chunks: ChunkedImage, options: Options) -> Self:
         """Before any pixel is seen. The domain holds whatever the image's type does."""
+        outline = chunks.outline
         image, dtype = choose_bands(outline, options.bands), outline.pixels.dtype
         has_ends = dtype.kind != "f" and options.levels is None
         low, high = (np.iinfo(dtype).min, np.iinfo(dtype).max) if has_ends else (0, 0)
         return cls(
+            chunks.axes,
             dtype,
             options.bands,
             window_for(image, options),
@@ -81,16 +85,14 @@ class Reading:
 
     def part(self, pixels: Array, mask: Array | None, placement: Placement) -> Part:
         """From a chunk of the pixels, and one of the mask."""
-        whole_pixels = image_of(pixels, "image", CHUNK_AXES)
-        whole_pixels = replace(
-            whole_pixels, pixels=whole_pixels.pixels.astype(self.dtype, copy=False)
-        )
-        image = choose_bands(whole_pixels, self.bands)
+        given = image_of(pixels, "image", self.axes)
+        given = replace(given, pixels=given.pixels.astype(self.dtype, copy=False))
+        image = choose_bands(given, self.bands)
         shape = image.pixels.shape[:3]
 
         inside, chosen = _inside(self.region, shape, placement), None
         if mask is not None and self.uses_mask:
-            chosen = marked(as_image(mask, "mask", CHUNK_AXES), shape)
+            chosen = marked(as_image(mask, "mask", MASK_AXES), shape)
         all_transparent = self.coverage.all_transparent
         validity = Validity(
             Selection(shape, inside.region, intersect(inside.mask, chosen)),
@@ -104,7 +106,7 @@ class Reading:
         samples = Samples(
             image, counted, self.domain, validity, placement, self.extremes, self.highest_alpha
         )
-        return Part(whole_pixels, samples, inside, chosen)
+        return Part(given, samples, inside, chosen)
 
 
 def stored_nodata(image: Image, options: Options) -> float | str | None:

@@ -42,7 +42,7 @@ class ChunkedSurvey:
     def __init__(self, chunks: ChunkedImage, options: Options, foresee: Foresight) -> None:
         chunks.check_region(options.region)
         self.chunks, self.options, self._foresee = chunks, options, foresee
-        self.reading = Reading.assumed(chunks.outline, options)
+        self.reading = Reading.assumed(chunks, options)
         self.image = self._at_full_size(choose_bands(chunks.outline, options.bands))
         self._counted: dict[Tally[Any], dict[Any, Any]] = {}
         self._histograms: dict[PlaneName, Histogram] = {}
