@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from benchmarks import (
+    chunks,
     core,
     responsiveness,
     scaling,
@@ -23,6 +24,7 @@ PARTS = {
     "core": lambda photos: core.run(photos, given.only, given.rounds),
     "small-arrays": lambda photos: small_arrays.run(photos, given.only, given.rounds),
     "volumes": lambda photos: volumes.run(photos, given.only, given.rounds),
+    "chunks": lambda photos: chunks.run(photos, given.only, given.rounds),
     "scaling": scaling.run,
     "responsiveness": responsiveness.run,
 }
