@@ -11,10 +11,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import tifffile
+import zarr
 from PIL.ExifTags import GPS, IFD, Base
 from PIL.Image import Exif
 from skimage import data, exposure
 
+from histeq import equalize
 from histeq.api.problems import STATUSES
 from histeq.jobs.options import JobOptions
 from histeq.settings import Settings
@@ -45,8 +47,11 @@ BLOCKS = {
     for index, found in enumerate(EXAMPLE.findall(page.read_text()))
 }
 # The others start a service. `make` runs these very tests, and tests/deploy has the containers.
+# The example of Dask has a test of its own, which makes its Zarr store.
 EXAMPLES = {
-    name: block for name, block in BLOCKS.items() if not re.match("make|docker|uvicorn", block[1])
+    name: block
+    for name, block in BLOCKS.items()
+    if not re.match("make|docker|uvicorn|import dask", block[1])
 }
 SCAN = data.camera() * np.uint16(16) + noise((512, 512)) % 16
 TILES = {
@@ -145,6 +150,16 @@ def test_the_phone_photographs_of_the_recipes(folder):
     for name, latitude in (("phone", "48.8583333333333"), ("brighter", "-")):
         rows = subprocess.check_output([*command, folder / name], text=True).splitlines()
         assert rows == [f"2021:02:03 04:05:06\tA. Author\t{latitude}"] * 2
+
+
+def test_the_recipe_from_zarr_to_zarr(tmp_path):
+    [code] = [code for _, code, _ in BLOCKS.values() if code.startswith("import dask")]
+    volume = np.stack([SCAN[k : k + 100, k : k + 120] for k in range(0, 200, 20)])
+    zarr.create_array(tmp_path / "volume.zarr", data=volume, chunks=(4, 45, 50))
+    run("python", code, tmp_path, "")
+    result = zarr.open_array(tmp_path / "equalized.zarr")
+    assert result.chunks == (4, 45, 50)
+    assert np.array_equal(result[:], equalize(volume, axes="ZYX", method="clahe", tiles="8x8x4"))
 
 
 def run_recipe(word, folder, server):
