@@ -62,6 +62,20 @@ def test_an_idle_connection_stays_open_between_requests(impatient):
             time.sleep(pause)
 
 
+def test_a_small_reply_arrives_in_one_piece(impatient):
+    with sent(impatient, b"[[1,2]]", route="/v1/equalize") as connection:
+        head, _, body = connection.recv(1 << 16).partition(b"\r\n\r\n")
+    assert head.startswith(b"HTTP/1.1 200")
+    assert json.loads(body)["pixels"] == [[0, 255]]
+
+
+def test_a_client_that_expects_a_100_gets_it_first(impatient):
+    with sent(impatient, b"", length=7, headers={"Expect": "100-continue"}) as connection:
+        assert connection.recv(100) == b"HTTP/1.1 100 Continue\r\n\r\n"
+        connection.sendall(b"[[1,2]]")
+        assert status_on(connection) == 200
+
+
 MALFORMED = {
     "unescaped": "POST /v1/equalize?tiles=8×4 HTTP/1.1\r\nHost: x\r\n\r\n".encode(),
     "unescaped path": "GET /é HTTP/1.1\r\nHost: x\r\n\r\n".encode(),

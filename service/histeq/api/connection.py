@@ -6,7 +6,7 @@ with problem+json.
 
 import asyncio
 import secrets
-from typing import Any
+from typing import Any, cast
 
 import httptools
 from uvicorn.protocols.http.httptools_impl import (
@@ -21,6 +21,25 @@ from histeq.api.problems import Problem
 LONGEST_HEAD = 1 << 16
 MOST_PIPELINED = 64
 ESCAPE = "percent-encode spaces and all that is not ASCII in the URL, and end lines with CRLF"
+
+
+class _HeadWithBody:
+    """The transport of one reply. uvicorn writes the head by itself, which costs a packet and wakes
+    the client twice. Here the head of a 200 waits for the body's first piece, which is at hand."""
+
+    def __init__(self, transport: asyncio.Transport) -> None:
+        self._transport, self._is_first, self._head = transport, True, b""
+
+    def write(self, data: bytes) -> None:
+        if self._is_first and data.startswith(STATUS_LINE[200]):
+            self._head = data
+        else:
+            self._transport.write(self._head + data if self._head else data)
+            self._head = b""
+        self._is_first = False
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._transport, name)
 
 
 class Connection(HttpToolsProtocol):
@@ -103,6 +122,8 @@ class Connection(HttpToolsProtocol):
 
     def _start_asgi_task(self, cycle: RequestResponseCycle, app: Any) -> None:
         self._active = cycle
+        if cycle.scope["method"] == "POST":
+            cycle.transport = cast(asyncio.Transport, _HeadWithBody(self.transport))
         super()._start_asgi_task(cycle, app)
 
     def _expect_head(self) -> None:
