@@ -107,7 +107,7 @@ def test_every_field_of_an_image_has_been_weighed_for_the_remembered_plans():
     """A new field that bears on a plan belongs in `Form`, or else must rule the shortcut out."""
     rule_out = {"nodata", "valid", "indices", "calibration"}
     only_with_other_inputs = {"bits", "untyped", "lossy", "bottom_up"}
-    passed_on = {"own_units", "relit", "profile", "resolution", "durations", "plays"}
+    passed_on = {"keeps_units", "relit", "profile", "resolution", "durations", "plays"}
     passed_on |= {"metadata", "extras", "warnings"}
     weighed = {"pixels", *plans.Form._fields, *rule_out, *only_with_other_inputs, *passed_on}
     assert {field.name for field in dataclasses.fields(Image)} <= weighed

@@ -32,7 +32,7 @@ class Stats(Model):
 
 class Bins(Model):
     """Bin i is level i where there are no more levels than `bins`. Otherwise the bins span the
-    plane's own range."""
+    plane's range."""
 
     start: float
     """The lowest value of the first bin, in the image's own units."""
@@ -131,7 +131,7 @@ class Equalized(Described):
     """Has `pixels` where the format is `matrix`, and `image` otherwise."""
 
     options: dict[str, str | float]
-    """As applied: the method with its own options, and all others that differ from default."""
+    """As applied: the method with its options, and all others that differ from default."""
     planes: list[EqualizedPlane]
     bottom_up: bool = False
     """Whether the first row of a matrix or an NPY is the lowest of the upright picture, as for

@@ -39,7 +39,7 @@ class Metadata(NamedTuple):
 
 
 class Extras:
-    """What only the format that an image came from can use again. Each has its own subclass."""
+    """What only the format that an image came from can use again. A format has a subclass."""
 
     def losses(self) -> list[ResultWarning]:
         """What a result in another format goes without."""
@@ -61,7 +61,7 @@ class Image:
     """How many bits of a sample are in use, where the file says that it is not all."""
     untyped: bool = False
     """The samples came as plain numbers, and their type is only the smallest that fits."""
-    own_units: bool = True
+    keeps_units: bool = True
     """The samples mean what the file's did. Of a result, that holds only under `range=own`."""
     lossy: bool = False
     """The file's coding changes samples, as JPEG's does, so what was 0 is only near 0."""
@@ -69,11 +69,11 @@ class Image:
     """Of a result: only its luminance is new, and its colours are the input's."""
 
     nodata: float | None = None
-    """The value that marks holes. It may be NaN."""
+    """The value that marks nodata. It may be NaN."""
     nodata_per_band: bool = False
-    """As in GDAL, a sample can be a hole alone. Otherwise all of a pixel's bands must match."""
+    """As in GDAL, a sample can be nodata alone. Otherwise all of a pixel's bands must match."""
     valid: Mask | None = None
-    """(frames, height, width): False at the holes that a mask band marks."""
+    """(frames, height, width): False where a mask band marks nodata."""
     indices: Array | None = None
     """(frames, height, width): a map's palette indices, which `nodata` then refers to."""
 

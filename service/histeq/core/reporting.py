@@ -72,7 +72,7 @@ class Reporter:
         result = image.with_fields(
             pixels=pixels.reshape(*validity.shape, -1),
             bits=None,
-            own_units=plan.keeps_input_units,
+            keeps_units=plan.keeps_input_units,
             relit=plan.color.relights,
             nodata=plan.marking.marker,
             valid=image.valid if valid is None else valid.reshape(validity.shape),

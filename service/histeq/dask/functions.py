@@ -153,7 +153,7 @@ def _applied(survey: ChunkedSurvey, fitted: Fitted) -> da.Array:
     plan, chunks, depth = fitted.plan, survey.chunks, survey.frames_per_volume
     channels = plan.output_bands + survey.image.has_alpha
     pixel = np.zeros((1, 1, 1, channels), plan.output_dtype)
-    outline = Image(pixel, own_units=plan.keeps_input_units, valid=chunks.outline.valid)
+    outline = Image(pixel, keeps_units=plan.keeps_input_units, valid=chunks.outline.valid)
     return map_parts(
         chunks,
         survey.reading,

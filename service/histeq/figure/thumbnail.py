@@ -27,7 +27,7 @@ def draw_thumbnail(
     nodata: float | str | None,
     selection: Mask | None,
 ) -> Box:
-    """One frame, with holes and transparency checkered and the selection outlined.
+    """One frame, with nodata and transparency checkered and the selection outlined.
 
     Each band on show has its window. Returns the part of `room` that the picture fills.
     """
@@ -74,9 +74,9 @@ def _shades(values: Array, window: Window) -> Array:
 
 
 def _data(image: Image, nodata: float | str | None) -> Mask:
-    """(bands on show, pixels): False at the holes."""
-    holes, everything = NodataMasks(image, nodata), np.ones(len(image.bands), bool)
-    masks = map(holes.data, each_band(image.shown_bands))
+    """(bands on show, pixels): False at nodata."""
+    found, everything = NodataMasks(image, nodata), np.ones(len(image.bands), bool)
+    masks = map(found.data, each_band(image.shown_bands))
     return np.stack([everything if mask is None else mask for mask in masks])
 
 

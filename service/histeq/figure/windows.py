@@ -37,7 +37,7 @@ def describe(image: Image, windows: list[Window], planes: list[Summary]) -> str:
 
 
 def _window(planes: list[Summary]) -> Window:
-    """The whole scale. Deep data that would look flat on it gets its own range instead, without
+    """The whole scale. Deep data that would look flat on it gets its robust range instead, without
     the outermost thousandths."""
     bottom = min(float(each.domain.bounds[0]) for each in planes)
     top = max(float(each.domain.bounds[1]) for each in planes)

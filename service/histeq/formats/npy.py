@@ -116,7 +116,7 @@ def encode(image: Image, quality: int) -> bytes:
     needed = 4 if len(image.pixels) > 1 else 3 if image.channels > 1 else 2
     axes = extras.axes if extras else DEFAULT_AXES[needed]
     array = axes.from_frames(image.pixels, image.frames_per_volume)
-    if extras and image.own_units and image.untyped:
+    if extras and image.keeps_units and image.untyped:
         array = array.astype(extras.dtype)
     array, header = np.ascontiguousarray(array), io.BytesIO()
     np.lib.format.write_array_header_1_0(header, np.lib.format.header_data_from_array_1_0(array))

@@ -181,7 +181,7 @@ class _Sizes:
             "float32",
             "float64",
         )
-        clips_nodata = self.header.may_have_holes and self._uses_luminance
+        clips_nodata = self.header.may_have_nodata and self._uses_luminance
         size = dtype.itemsize * clips_nodata + (0 if as_sent else max(self.working, 2))
         size += dtype.itemsize + 1 if self.options.window else 0
         return self.header.pixels * self.channels * size
@@ -249,5 +249,5 @@ class _Sizes:
     @property
     def _selects(self) -> bool:
         header, options = self.header, self.options
-        holes = header.may_have_holes or header.channels in (2, 4)
-        return holes or options.region is not None or options.nodata is not None
+        skips_pixels = header.may_have_nodata or header.channels in (2, 4)
+        return skips_pixels or options.region is not None or options.nodata is not None

@@ -63,7 +63,7 @@ def as_image_or_histograms(given: Any, role: str, axes: Axes | None) -> ImageOrH
 def as_result(result: Image, axes: Axes, input_dtype: np.dtype[np.generic]) -> Array:
     """The result's pixels with the input's axes, and masked where the input was."""
     pixels = result.pixels
-    if result.own_units and input_dtype == np.int64:
+    if result.keeps_units and input_dtype == np.int64:
         pixels = pixels.astype(np.int64)
     if result.valid is not None:
         pixels = np.ma.masked_array(pixels, ~result.valid[..., None].repeat(result.channels, 3))

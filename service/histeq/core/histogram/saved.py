@@ -70,7 +70,7 @@ class SavedHistograms:
         if not all(isinstance(name, str) and name.isalnum() for name in names) or len(
             set(names)
         ) < len(names):
-            raise _invalid("each of the 'planes' must be an object with a 'name' of its own")
+            raise _invalid("each of the 'planes' must be an object with a distinct 'name'")
         if levels is not None and _number(document, "levels") not in range(2, TOP_16 + 2):
             raise _invalid(f"'levels' must be from 2 to {TOP_16 + 1}, not {quoted(levels)}")
         planes = {str(name)[:40]: _cdf(each) for name, each in zip(names, listed, strict=True)}

@@ -86,7 +86,7 @@ class Plane:
         return True
 
     def frames(self, start: int, stop: int) -> "Plane":
-        """These frames as a plane of their own."""
+        """These frames as a separate plane."""
         frames, height, width = self.shape
         if stop - start == frames:
             return self

@@ -86,7 +86,7 @@ def _real_type(image: Image, rescales: set[Rescale]) -> np.dtype[Any]:
 
 
 def _real_nodata(image: Image, rescales: set[Rescale], dtype: np.dtype[Any]) -> float | None:
-    """One real value for all holes. Under several rescales, it is one that data cannot have."""
+    """One real value for all nodata. Under several rescales, it is one that data cannot have."""
     if image.nodata is None:
         return None
     if len(rescales) > 1:

@@ -39,7 +39,7 @@ class Header:
     dtype: np.dtype[Any] = field(default_factory=lambda: np.dtype(np.uint8))
     decoder_bytes: int = 0
     """Memory per pixel of one frame that the codec needs besides the pixels themselves."""
-    may_have_holes: bool = False
+    may_have_nodata: bool = False
     """Apart from those of alpha and NaN."""
     calibration: Calibration | None = None
     in_real_units: "Header | None" = None

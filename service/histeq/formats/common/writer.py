@@ -54,7 +54,7 @@ class Writer:
     gray: bool = True
     bands: bool = False
     """Any number of them, and not only gray or RGB."""
-    holes: bool = False
+    marks_nodata: bool = False
     """A nodata value and a mask band."""
     holds_dpi: Callable[[float], bool] = lambda dpi: 1 <= dpi < 5e7
     frames: bool = False
@@ -138,14 +138,14 @@ class Writer:
         return image, warnings
 
     def _lost_holes(self, image: Image) -> Iterator[ResultWarning]:
-        if self.holes:
+        if self.marks_nodata:
             return
         if image.valid is not None and not image.valid.all():
-            detail = f"{self.name} has no mask band, so the holes look like data; tiff has one"
+            detail = f"{self.name} has no mask band, so nodata looks like data; tiff has one"
             yield ResultWarning("mask_dropped", detail)
         tagged = image.nodata if image.nodata_per_band else None
         if tagged is not None and not (self.fractional and math.isnan(tagged)):
-            detail = f"{self.name} cannot say that {tagged} marks the holes; tiff can"
+            detail = f"{self.name} cannot say that {tagged} marks nodata; tiff can"
             yield ResultWarning("nodata_dropped", detail)
 
     def _lost_resolution(self, dots: Resolution | None) -> Iterator[ResultWarning]:

@@ -79,7 +79,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         channels=channels,
         dtype=dtype,
         decoder_bytes=math.ceil(held / max(width * height, 1)) + in_hand,
-        may_have_holes="PixelPaddingValue" in dataset or stored_type.kind == "f",
+        may_have_nodata="PixelPaddingValue" in dataset or stored_type.kind == "f",
     )
     if dataset.PhotometricInterpretation not in frames.GRAY:
         return header

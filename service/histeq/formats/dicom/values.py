@@ -28,11 +28,11 @@ def as_shown(
     stored: Array, bits: int, rescales: Sequence[Rescale], padding: tuple[float, float] | None
 ) -> Image:
     """`stored` is overwritten. A slope is negative where a higher stored value is darker."""
-    kind, holes = stored.dtype.kind, None
+    kind, is_padding = stored.dtype.kind, None
     if padding:
-        holes = (stored >= min(padding)) & (stored <= max(padding))
+        is_padding = (stored >= min(padding)) & (stored <= max(padding))
     if len(set(rescales)) > 1:
-        image = _on_one_scale(stored, rescales, holes)
+        image = _on_one_scale(stored, rescales, is_padding)
     else:
         few = kind == "u" and bits <= 8 and stored.max() <= 255
         descending = rescales[0].slope < 0
@@ -43,8 +43,8 @@ def as_shown(
         if padding and (kind != "u" or padding[0] < 2**bits):
             marker = _turned(np.array(padding[:1], stored.dtype), bits, descending, few)
             image = replace(image, nodata=marker.item())
-    if holes is not None and image.nodata is not None:
-        np.copyto(image.pixels, image.pixels.dtype.type(image.nodata), where=holes)
+    if is_padding is not None and image.nodata is not None:
+        np.copyto(image.pixels, image.pixels.dtype.type(image.nodata), where=is_padding)
     return image
 
 
@@ -57,14 +57,17 @@ def _turned(pixels: Array, bits: int, descending: bool, few: bool) -> Array:
     return from_bits(pixels.astype(np.uint8, copy=False), bits) if few else pixels
 
 
-def _on_one_scale(stored: Array, rescales: Sequence[Rescale], holes: Mask | None) -> Image:
+def _on_one_scale(stored: Array, rescales: Sequence[Rescale], is_padding: Mask | None) -> Image:
     """In steps of the finest frame, or in the finest that fit the type. Padding goes below all."""
     fractional = stored.dtype.kind == "f"
     kind = np.finfo(stored.dtype) if fractional else np.iinfo(stored.dtype)
     step, origin, warnings = 1.0, 0.0, ()
     if not fractional:
-        low, high = _extent(stored, rescales, holes)
-        floor, finest = int(kind.min) + (holes is not None), min(abs(r.slope) for r in rescales)
+        low, high = _extent(stored, rescales, is_padding)
+        floor, finest = (
+            int(kind.min) + (is_padding is not None),
+            min(abs(r.slope) for r in rescales),
+        )
         step = max(finest, (high - low) / (int(kind.max) - floor))
         origin = min(each.intercept for each in rescales)
         if not floor <= (low - origin) / step <= (high - origin) / step <= kind.max:
@@ -76,14 +79,16 @@ def _on_one_scale(stored: Array, rescales: Sequence[Rescale], holes: Mask | None
             frame[block] = rounded(
                 values if fractional else values.clip(kind.min, kind.max), frame.dtype
             )
-    nodata = None if holes is None else float(kind.min) if fractional else int(kind.min)
+    nodata = None if is_padding is None else float(kind.min) if fractional else int(kind.min)
     return Image(stored, nodata=nodata, warnings=warnings)
 
 
-def _extent(stored: Array, rescales: Sequence[Rescale], holes: Mask | None) -> tuple[float, float]:
+def _extent(
+    stored: Array, rescales: Sequence[Rescale], is_padding: Mask | None
+) -> tuple[float, float]:
     ends = []
     for index, (slope, intercept) in enumerate(rescales):
-        data = stored[index] if holes is None else stored[index][~holes[index]]
+        data = stored[index] if is_padding is None else stored[index][~is_padding[index]]
         if data.size:
             ends += [slope * float(end) + intercept for end in (data.min(), data.max())]
     return min(ends, default=0), max(ends, default=0)

@@ -60,7 +60,7 @@ def _header(image: Image) -> "Nifti1Header":
     header.set_slope_inter(1, 0)
     header["vox_offset"] = header.single_vox_offset
     stale = dict.fromkeys(FREE_TEXT, b"") | {"glmin": 0, "glmax": 0}
-    if not image.own_units:
+    if not image.keeps_units:
         stale |= dict.fromkeys(ABOUT_VALUES, 0) | {"intent_name": b""}
     for name in stale.keys() & set(header.keys()):
         header[name] = stale[name]

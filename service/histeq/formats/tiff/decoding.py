@@ -100,7 +100,7 @@ def _header(
         channels=meaning.channels,
         dtype=meaning.stored_type if meaning.palette is None else meaning.palette.dtype,
         decoder_bytes=_decoder_bytes(meaning, len(chosen.frames), distinct, masks),
-        may_have_holes=meaning.is_map or bool(masks),
+        may_have_nodata=meaning.is_map or bool(masks),
     )
     return header, meaning
 
@@ -144,7 +144,7 @@ def _nodata_color(page: TiffPage) -> list[float] | None:
 
 
 def _valid(frames: list[list[Plane]], data: bytes, stored: Array) -> Mask | None:
-    """As in GDAL, a mask band goes before a colour that marks holes."""
+    """As in GDAL, a mask band goes before a colour that marks nodata."""
     if any(frame[0].mask for frame in frames):
         valid = np.ones(stored.shape[:3], bool)
         for index, (plane, *_) in enumerate(frames):

@@ -49,7 +49,9 @@ class TiffExtras(Extras):
     def outdated_by(self, result: Image) -> list[ResultWarning]:
         detail = "the scale, offset and unit of the values are not kept; range=own keeps them"
         return (
-            [ResultWarning("units_dropped", detail)] if self.units and not result.own_units else []
+            [ResultWarning("units_dropped", detail)]
+            if self.units and not result.keeps_units
+            else []
         )
 
     def losses(self) -> list[ResultWarning]:

@@ -1,4 +1,4 @@
-"""What a page's samples mean: colours, bands, alpha, palette indices and holes."""
+"""What a page's samples mean: colours, bands, alpha, palette indices and nodata."""
 
 from dataclasses import dataclass
 from typing import Any

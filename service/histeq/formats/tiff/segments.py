@@ -159,7 +159,7 @@ def _decode_lerc(page: TiffPage, view: memoryview, index: int, shape: tuple[int,
     if rows > height or columns > width or (version >= 4 and deep > samples):
         raise DamageError("its compressed data is larger than its header says")
     values, valid = imagecodecs.lerc_decode(blob, masks=True)
-    # Bands whose holes differ are stored one after the other, each with its mask.
+    # Bands whose masks differ are stored one after the other, each with its mask.
     apart = samples > 1 and (version < 4 or deep == 1) and values.ndim == 3
     values = np.moveaxis(values, 0, -1) if apart else values.reshape(rows, columns, -1)
     masks = True if valid is None else np.moveaxis(valid.reshape(-1, rows, columns), 0, -1)

@@ -132,7 +132,7 @@ class _Form:
             yield geotiff.nodata_tag(image.nodata if highest is None else highest - image.nodata)
         sources = extras.sources(image)
         items = [item for item in extras.items if self.as_input or item.name != "colorinterp"]
-        items += extras.units if image.own_units else ()
+        items += extras.units if image.keeps_units else ()
         yield from geotiff.metadata_tags(items, [sources[at] for at in self.order])
         if extras.color_map and self.samples == 1 and self.as_input:
             yield extras.color_map
@@ -163,7 +163,7 @@ WRITER = Writer(
     deep=True,
     fractional=True,
     bands=True,
-    holes=True,
+    marks_nodata=True,
     frames=True,
     extras=TiffExtras,
     metadata_room=METADATA_ROOM,

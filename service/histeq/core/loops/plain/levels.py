@@ -48,7 +48,7 @@ def look_up(lut: Array, plane: Array, out: Array | None = None) -> Array:
 
 
 def look_up_rgb(luts: Array, rgb: Array, out: Array) -> Array:
-    """`look_up` for each channel of (pixels, 3) in uint8, with its own row of `luts`: (3, 256)."""
+    """`look_up` for each channel of (pixels, 3) in uint8, with a row of `luts`: (3, 256)."""
     for lut, channel, new in zip(luts, rgb.T, out.T, strict=True):
         look_up(lut, channel, new)
     return out

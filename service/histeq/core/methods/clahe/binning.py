@@ -20,7 +20,7 @@ NO_RANGE: BinRange = (0, 0)
 
 
 def needs_bin_range(domain: Domain) -> bool:
-    """Up to 256 levels are their own bins."""
+    """With up to 256 levels, each level is a bin."""
     return domain.scale.levels > BINS
 
 
