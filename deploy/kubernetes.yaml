@@ -17,7 +17,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: histeq
-          image: histeq:1.1.0  # Push the image to your registry, and name it here.
+          image: histeq:1.2.0  # Push the image to your registry, and name it here.
           command: [histeq, serve, --host, 0.0.0.0, --workers, "1"]
           ports:
             - {name: http, containerPort: 8000}
