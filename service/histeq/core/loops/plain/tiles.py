@@ -62,7 +62,7 @@ def fit_tiles(
     """
     tables, totals = np.empty((len(counts), BINS), dtype), counts.sum(axis=1)
     factor = np.float32(top) / np.float32(area)
-    for block in blocks(len(counts), BLOCK // BINS):
+    for block in blocks(len(counts), BLOCK // 4 // BINS):
         histograms = counts[block].copy()
         partial = totals[block] != area * frames
         histograms[partial] = _scaled_to(histograms[partial], area) * frames
