@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
+# The tests start histeq hundreds of times, and each start would compile it anew.
+unexport PYTHONDONTWRITEBYTECODE
 LOOPS := service/histeq/core/loops
 # A process for each core. An idle one takes over tests from the end of another's queue, so the
 # tests of a file mostly stay together and share their servers.
