@@ -4,9 +4,9 @@ PIP := $(BIN)/python -m pip install --quiet
 # The tests start histeq hundreds of times, and each start would compile it anew.
 unexport PYTHONDONTWRITEBYTECODE
 LOOPS := service/histeq/core/loops
-# A process for each core. An idle one takes over tests from the end of another's queue, so the
-# tests of a file mostly stay together and share their servers.
-PARALLEL := --numprocesses=auto --maxprocesses=8 --dist=worksteal
+# One process more than there are cores, since many tests wait for a server. An idle process takes
+# over tests from the end of another's queue, so the tests of a file mostly share their servers.
+PARALLEL = --numprocesses=$$(($$(getconf _NPROCESSORS_ONLN) + 1)) --maxprocesses=8 --dist=worksteal
 NOT_LONG := -m 'not slow and not long'
 # The tests whose results pass through the loops.
 OF_THE_LOOPS := $(addprefix tests/,core formats jobs figure)
@@ -18,7 +18,7 @@ QUICK := $(addprefix --ignore=tests/,browser deploy api/test_clients.py api/test
 run: .venv/.runtime  ## Serve on 127.0.0.1:8000. Flags go in ARGS="--port 9000".
 	$(BIN)/histeq serve $(ARGS)
 
-test: .venv/.dev  ## All but the long load and fuzz tests.
+test: .venv/.dev  ## All but the long tests.
 	$(BIN)/pytest $(PARALLEL) $(NOT_LONG) $(ARGS)
 
 test-all: .venv/.dev

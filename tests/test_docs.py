@@ -130,6 +130,7 @@ def test_the_example_of_plain_uvicorn():
         assert ok(server.client.post("/v1/equalize", json=[[3, 5]]))["pixels"] == [[0, 255]]
 
 
+@pytest.mark.long
 def test_the_mosaic_of_the_recipes_through_nginx_and_two_replicas(folder, tmp_path):
     [code] = [code for _, code, _ in EXAMPLES.values() if "/v1/histogram?bins=65536" in code]
     with histeq() as first, histeq() as second, nginx(tmp_path, first, second) as proxy:

@@ -154,6 +154,7 @@ def locked():
     "post_all",
     [java, curl_http2, wget, python_urllib, python_requests, python_aiohttp, fetch, axios],
 )
+@pytest.mark.long
 def test_every_body_gets_its_result_or_its_refusal(locked, files, monkeypatch, post_all):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     outcomes = [(IMAGE, "wrong", 401), ("/v1/equalise", "secret", 404), (IMAGE, "secret", 200)]

@@ -29,6 +29,7 @@ def mutated(rng, data):
     return data
 
 
+@pytest.mark.long
 def test_fuzzed_matrices_agree_with_the_standard_parser(post, rng):
     accepted = 0
     for seed in (b"[[1,2,3],[40,50,60]]", b'{"pixels": [[[1,2],[3,4]], [[5,6],[7,8]]]}') * 1000:
@@ -58,6 +59,7 @@ def test_alpha_in_half_floats_and_a_range_of_subnormals(post):
     ok(post(tiff(np.array([[-5e-324, 5e-324]])), "/v1/equalize/plot"))
 
 
+@pytest.mark.long
 def test_fuzzed_options_on_extreme_images(client, rng):
     values = [
         0,

@@ -28,6 +28,7 @@ SLOW = saved(np.zeros((3000, 3000), np.uint8) + np.arange(3000, dtype=np.uint8))
 SLOWLY = "?method=clahe&tiles=256"
 
 
+@pytest.mark.long
 def test_stalled_uploads_hold_no_slot_and_end_in_408():
     with histeq(stall_seconds=2, max_queue=0) as server, contextlib.ExitStack() as stack:
         stalled = [stack.enter_context(sent(server, b"\x89PNG", length=999)) for _ in range(9)]
@@ -35,6 +36,7 @@ def test_stalled_uploads_hold_no_slot_and_end_in_408():
         assert {status_on(each) for each in stalled} == {408}
 
 
+@pytest.mark.long
 def test_a_reader_that_stalls_gives_its_memory_back():
     large = saved(np.zeros((3000, 3000, 3), np.uint8))
     job = inspect(read_inputs([("file", large)], [("format", "bmp")], Limits()), Limits())
@@ -46,6 +48,7 @@ def test_a_reader_that_stalls_gives_its_memory_back():
         ok(server.client.post(IMAGE + "?format=bmp", content=large))
 
 
+@pytest.mark.long
 def test_sigterm_finishes_running_requests():
     with histeq() as server, sent(server, SLOW, SLOWLY) as running:
         time.sleep(0.2)
@@ -56,6 +59,7 @@ def test_sigterm_finishes_running_requests():
         assert server.process.wait(30) == 0
 
 
+@pytest.mark.long
 def test_the_grace_time_is_bounded():
     with histeq(grace_seconds=1, stall_seconds=600) as server, sent(server, b"x", length=9):
         [worker] = server.workers()
@@ -66,6 +70,7 @@ def test_the_grace_time_is_bounded():
 
 
 @pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.long
 def test_a_dead_worker_is_replaced_and_metrics_add_up(workers):
     with histeq(workers) as server:
         for _ in range(20):

@@ -154,6 +154,7 @@ def test_what_a_basis_cannot_be_used_for(post):
     refused(post(body | {"basis": [body["basis"]] * 5000}), 413, "too_many_parts", "4096")
 
 
+@pytest.mark.long
 def test_fuzzed_histograms(client, post, rng):
     images = [
         np.uint8([[1, 2, 3]]),

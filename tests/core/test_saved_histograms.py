@@ -30,6 +30,7 @@ def test_a_last_bin_may_reach_past_the_highest_level(values, bins, version):
 
 
 @pytest.mark.filterwarnings("ignore::histeq.HisteqWarning")
+@pytest.mark.long
 def test_every_reply_serves_for_the_image_that_it_came_from():
     served = 0
     for seed in range(300):
