@@ -6,6 +6,8 @@ import pytest
 from tests.servers import MOUNT, histeq, mounted, uvicorn, wait_until
 from tests.support import IMAGE, noise, ok, pixels_of, plain_table, refused, saved
 
+pytestmark = pytest.mark.long
+
 PIXELS = noise((400, 500))
 
 

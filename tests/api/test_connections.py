@@ -125,6 +125,7 @@ def test_pipelining_is_bounded_and_ends_in_a_clean_close(impatient, requests, an
         assert re.findall(rb"HTTP/1.1 (\d+)", replies.read()) == [b"200"] * answered
 
 
+@pytest.mark.long
 def test_sighup_stops_the_server_and_running_requests_finish():
     with histeq() as server, sent(server, b"[[1,", length=7) as running:
         time.sleep(0.2)
@@ -135,6 +136,7 @@ def test_sighup_stops_the_server_and_running_requests_finish():
         assert server.process.wait(30) == 0
 
 
+@pytest.mark.long
 def test_under_nohup_sighup_changes_nothing():
     server = histeq()
     server.command.insert(0, "nohup")

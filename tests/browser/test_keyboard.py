@@ -7,6 +7,8 @@ from playwright.sync_api import expect
 from tests.browser.tryit import choose, press, settled, visit
 from tests.support import noise, pixels_of, plain_table, saved
 
+pytestmark = pytest.mark.long
+
 DIM = noise((48, 64)) // 2
 
 

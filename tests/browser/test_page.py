@@ -21,6 +21,8 @@ from tests.browser.tryit import (
 from tests.servers import MOUNT, mounted
 from tests.support import noise, ok, opened, pixels_of, plain_table, saved, tiff
 
+pytestmark = pytest.mark.long
+
 PHOTO = data.camera()[::2, ::2] // 2
 
 

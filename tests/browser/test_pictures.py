@@ -29,6 +29,8 @@ from tests.support import (
     tiff,
 )
 
+pytestmark = pytest.mark.long
+
 DIM = noise((48, 64)) // 2
 # Most of it is dark, so that equalizing changes much.
 SKEWED = np.round(np.linspace(0, 1, 48 * 64).reshape(48, 64) ** 2 * 1000)
@@ -54,7 +56,6 @@ def npy(array):
     [saved, tiff, npy, lambda a: dicom(dicom_dataset(a)), lambda a: str(a.tolist()).encode()],
     ids=["png", "tiff", "npy", "dicom", "matrix"],
 )
-@pytest.mark.long
 def test_both_sides_show_their_pixels(page, make):
     choose(page, make(DIM))
     before, after = grays(page)
@@ -79,7 +80,6 @@ def test_a_colour_format_that_browsers_cannot_show(page):
     ],
     ids=str,
 )
-@pytest.mark.long
 def test_a_small_strength_looks_like_a_small_change(page, dtype, lowest, options):
     choose(page, tiff((SKEWED + lowest).astype(dtype)))
     set_options(page, strength=0.1, **options)
@@ -225,7 +225,6 @@ def test_a_spike_is_cut_and_the_axes_end_within_the_scale(page):
     ],
     ids=["huge", "constant", "tiny", "float16", "256 bands, one empty"],
 )
-@pytest.mark.long
 def test_unusual_samples_are_charted_without_an_error(page, image):
     choose(page, npy(image))
     for options in ({}, {"range": "own"}):

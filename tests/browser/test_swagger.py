@@ -9,6 +9,8 @@ from histeq.api.openapi import EXAMPLE
 from tests.servers import MOUNT, histeq, mounted, nginx
 from tests.support import noise, saved
 
+pytestmark = pytest.mark.long
+
 SMALL = saved(noise((20, 30)))
 FORM, JSON = "multipart/form-data", "application/json"
 
@@ -46,7 +48,6 @@ def docs(page, server):
 
 
 @pytest.mark.parametrize("operation", ["equalize", "equalize_image", "equalize_plot", "histogram"])
-@pytest.mark.long
 def test_every_route_runs_untouched_with_every_kind_of_body(docs, operation):
     block = try_out(docs, operation)
     for index, body_type in enumerate([FORM, JSON, "application/octet-stream"]):
@@ -76,13 +77,11 @@ def test_the_table_runs_untouched_with_the_textbooks_counts_and_with_a_file(docs
     expect(execute(block)).to_contain_text('"levels": 256')
 
 
-@pytest.mark.long
 def test_the_operators_routes(docs):
     expect(execute(try_out(docs, "health"))).to_contain_text("ok")
     expect(execute(try_out(docs, "metrics"))).to_contain_text("histeq_")
 
 
-@pytest.mark.long
 def test_there_and_back_between_kinds_of_body(docs):
     block = try_out(docs, "histogram", SMALL)
     block.get_by_label("Request content type").select_option(JSON)
@@ -92,7 +91,6 @@ def test_there_and_back_between_kinds_of_body(docs):
     expect(execute(block)).to_contain_text('"width": 30')
 
 
-@pytest.mark.long
 def test_a_file_then_an_option_then_an_error(docs):
     block = try_out(docs, "equalize")
     block.evaluate("block => block.scrollIntoView()")
@@ -111,7 +109,6 @@ def test_a_file_then_an_option_then_an_error(docs):
     expect(execute(block, "422")).to_contain_text("reaches outside the image")
 
 
-@pytest.mark.long
 def test_the_example_reads_as_eight_rows_and_the_manuals_exercise_works(docs):
     def rows_after_pixels(text):
         assert text.splitlines()[1].strip() == '"pixels": ['
@@ -141,13 +138,11 @@ def check_both_pages(page, url):
 
 
 @pytest.mark.parametrize("root_path", ["/histeq", ""])
-@pytest.mark.long
 def test_behind_a_proxy_with_a_prefix(page, tmp_path, root_path):
     with histeq(root_path=root_path) as server, nginx(tmp_path, server, prefix="/histeq") as proxy:
         check_both_pages(page, f"{proxy.url}/histeq")
 
 
-@pytest.mark.long
 def test_mounted_in_another_application(page):
     with mounted() as server:
         check_both_pages(page, server.url + MOUNT)
@@ -164,14 +159,12 @@ def test_another_origin_reads_the_proxys_own_503(browser, server, tmp_path):
         assert page.evaluate(call, f"{proxy.url}/v1/equalize") == ["busy", "5"]
 
 
-@pytest.mark.long
 def test_megabytes_of_base64_are_not_laid_out(docs):
     reply = execute(try_out(docs, "equalize", saved(noise((1500, 1500, 3)))))
     expect(reply).to_contain_text("too long for this page")
     assert len(reply.inner_text()) < 200_000
 
 
-@pytest.mark.long
 def test_authorize(page, locked):
     page.goto(locked.url + "/docs")
     block = try_out(page, "histogram", SMALL)
