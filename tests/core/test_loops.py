@@ -1,6 +1,7 @@
 """Each compiled loop gives what its twin gives, bit for bit, and touches nothing else."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -221,9 +222,22 @@ def pack(draw):
     return draw.samples(dtype=np.uint8), codes, lengths.astype(np.uint8)
 
 
+def read_numbers(draw):
+    """The length is even, so that a text which is cut short asks for less room."""
+    text = random_text(draw.rng, 2 * draw.length, draw.pick(1, 3, 5))
+    return (np.frombuffer(text, np.uint8),)
+
+
+def random_text(rng, length, most_digits):
+    """Runs of digits, among characters that include those next to the digits in ASCII."""
+    characters = rng.choice(np.frombuffer(b"0123456789" * 3 + b"/:, [\xb1", np.uint8), length)
+    characters[rng.integers(most_digits + 1) :: most_digits + 1] = characters[-1] = ord(",")
+    return characters.tobytes()
+
+
 CASES = [count, count_rgb, look_up, look_up_rgb, rank, luminance, relight, relight_in_proportion]
 CASES += [blend, differs, restore, quantize, count_tiles, fit_tiles, blend_tiles, unfilter, pack]
-CASES += [normalize]
+CASES += [normalize, read_numbers]
 
 
 def outcome(module, case, seed):
@@ -311,6 +325,23 @@ def test_codes_are_packed_from_the_lowest_bit(bits):
     expected = 0b101 | 0b10 << bits | 0b101 << bits + 2 | 0b1111 << 2 * bits + 2
     packed = loops.pack(np.uint8([7, 9, 7]), codes, lengths).tobytes()
     assert packed == expected.to_bytes((2 * bits + 6 + 7) // 8, "little")
+
+
+@pytest.mark.parametrize("module", [plain, loops])
+@pytest.mark.parametrize("length", LENGTHS)
+def test_numbers_are_read_as_a_regular_expression_finds_them(rng, module, length):
+    text = random_text(rng, length, 5)
+    numbers, ends = module.read_numbers(np.frombuffer(text, np.uint8))
+    expected = [(int(run[0]), run.end()) for run in re.finditer(rb"[0-9]+", text)]
+    assert list(zip(numbers.tolist(), ends.tolist(), strict=True)) == expected
+
+
+@pytest.mark.parametrize("module", [plain, loops])
+@pytest.mark.parametrize("ending", [b"123456,", b"000000,", b"7"])
+def test_a_long_or_unfinished_number_is_declined(module, ending):
+    """Also where it lies across two of the compiled loop's chunks."""
+    for spaces in (0, *range(1017, 1026)):
+        assert module.read_numbers(np.frombuffer(b" " * spaces + ending, np.uint8)) is None
 
 
 def test_an_unknown_filter_is_refused():

@@ -36,6 +36,7 @@ normalize = _chosen.normalize
 pack = _chosen.pack
 quantize = _chosen.quantize
 rank = _chosen.rank
+read_numbers = _chosen.read_numbers
 relight = _chosen.relight
 relight_in_proportion = _chosen.relight_in_proportion
 restore = _chosen.restore

@@ -143,3 +143,11 @@ def pack(symbols: Array, codes: Array, lengths: Array) -> Array:
     if not _native.pack(out, written, np.ascontiguousarray(symbols), codes, lengths):
         return plain.pack(symbols, codes, lengths)
     return out[: written[0]]
+
+
+def read_numbers(characters: Array) -> tuple[Array, Array] | None:
+    room, found = len(characters) // 2 + 1, np.zeros(1, np.int64)
+    numbers, ends = np.empty(room, np.uint32), np.empty(room, np.int64)
+    if not _native.read_numbers(numbers, ends, found, characters):
+        return plain.read_numbers(characters)
+    return numbers[: found[0]], ends[: found[0]]

@@ -4,12 +4,10 @@ import re
 
 import numpy as np
 
+from histeq.core import loops
 from histeq.core.arrays import Array
 from histeq.core.domain import in_smallest_type
 
-# Each in the smallest type that holds a number with so many digits.
-PLACE_VALUES = (np.uint8(1), np.uint8(10), np.uint16(100), np.uint16(1000), np.uint32(10000))
-MOST_DIGITS = len(PLACE_VALUES)
 _FIRST_ROW = re.compile(r" *\[(?P<first_pixel> *\[)?")
 _NEXT_ROW = re.compile(r"\] *, *\[")
 _NEXT_ROW_OF_PIXELS = re.compile(r"\]\] *, *\[ *\[")
@@ -23,23 +21,23 @@ def parse(text: str) -> Array | None:
     opening = _FIRST_ROW.match(text)
     if not opening or not text.isascii() or any(sign in text for sign in ".-\n"):
         return None
-    # Padded, so that the first number too has a character in every decimal place.
-    characters = np.frombuffer(b" " * MOST_DIGITS + text.encode(), np.uint8)
-    digits = characters - ord("0")
-    is_digit = digits < 10
-    ends = np.flatnonzero(is_digit[MOST_DIGITS - 1 : -1] > is_digit[MOST_DIGITS:])
+    characters = np.frombuffer(text.encode(), np.uint8)
+    if not (found := loops.read_numbers(characters)):
+        return None
+    numbers, ends = found
     find_shape = _shape_of_pixels if opening["first_pixel"] else _shape_of_numbers
-    if not (shape := find_shape(text, characters[MOST_DIGITS:], ends)):
+    if not (shape := find_shape(text, characters, ends)):
         return None
     # A comma parts any two numbers, and each list has two brackets. All else must be spaces.
+    is_digit = characters - ord("0") < 10
     lists = shape[0] + (shape[0] * shape[1] if len(shape) == 3 else 0)
     digit_count, marks = int(np.count_nonzero(is_digit)), len(ends) - 1 + 2 * lists
     if digit_count + marks + np.count_nonzero(characters == ord(" ")) != len(characters):
         return None
-    if ((digits[1:-1] == 0) & (is_digit[2:] > is_digit[:-2])).any():  # JSON has no leading zeros.
+    is_leading_zero = (characters[1:-1] == ord("0")) & (is_digit[2:] > is_digit[:-2])
+    if is_leading_zero.any():  # JSON has none.
         return None
-    numbers = _add_up(digits, ends, digit_count)
-    return None if numbers is None else numbers.reshape(shape)
+    return in_smallest_type(numbers).reshape(shape)
 
 
 def _shape_of_numbers(text: str, characters: Array, ends: Array) -> tuple[int, ...] | None:
@@ -88,15 +86,3 @@ def _are_parted_alike(text: str, characters: Array, pixel_ends: Array) -> bool:
         (characters[offset:].take(pixel_ends, mode="clip") == mark).all()
         for offset, mark in enumerate(first[0].encode())
     )
-
-
-def _add_up(digits: Array, ends: Array, unread: int) -> Array | None:
-    """Units, tens and so on, until every digit has been read. None if a number has too many."""
-    numbers, goes_on = np.zeros(len(ends), np.uint8), np.ones(len(ends), bool)
-    for place, value in enumerate(PLACE_VALUES):
-        digit = digits[MOST_DIGITS - 1 - place :].take(ends)
-        goes_on &= digit < 10
-        numbers = numbers + digit * goes_on.view(np.uint8) * value
-        if not (unread := unread - int(np.count_nonzero(goes_on))):
-            return in_smallest_type(numbers)
-    return None

@@ -78,4 +78,7 @@ bool unfilter(Array out, Array rows, Array filters, Size pixel_size);
 /* pack.c */
 bool pack(Array out, Array written, Array symbols, Array codes, Array lengths);
 
+/* read_numbers.c */
+bool read_numbers(Array numbers, Array ends, Array found, Array text);
+
 #endif

@@ -171,6 +171,14 @@ py_pack(PyObject *module, PyObject *args) {
 }
 
 static PyObject *
+py_read_numbers(PyObject *module, PyObject *args) {
+    Array numbers, ends, found, text;
+    Call call;
+    bool ready = begin_call(&call, args, "wwwr", &numbers, &ends, &found, &text);
+    return end_call(&call, ready && read_numbers(numbers, ends, found, text));
+}
+
+static PyObject *
 py_use_vectors(PyObject *module, PyObject *args) {
     long widest;
     if (!PyArg_ParseTuple(args, "l", &widest)) {
@@ -199,6 +207,7 @@ static PyMethodDef functions[] = {
     {"blend_tiles", py_blend_tiles, METH_VARARGS, NULL},
     {"unfilter", py_unfilter, METH_VARARGS, NULL},
     {"pack", py_pack, METH_VARARGS, NULL},
+    {"read_numbers", py_read_numbers, METH_VARARGS, NULL},
     {"use_vectors", py_use_vectors, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
