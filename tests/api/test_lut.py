@@ -162,6 +162,33 @@ def test_thousands_with_a_comma_are_never_split(post):
     refused(response, 422, "invalid_histogram", "cannot be read")
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("790, 1,023, 850", "'1,023' could be one number"),
+        ("790, 1,234,567, 850", "'1,234,567' could be one number"),
+        ("790,\n1,234,\n850", "'1,234' could be one number"),
+        ("790, 1 234, 850", "'1 234' could be one number"),
+        ("790; 1\N{NO-BREAK SPACE}234; 850", "could be one number"),
+        ("790\t1 234\t850", "'1 234' could be one number"),
+        ("790\n1 234\n850", "'1 234' could be one number"),
+        ("0, 0,25, 0,75", "'0,25' could be one number"),
+        ("790 1 023 850", "'1 023' could be one number"),
+        ("790,1,023,850", "'1 023' could be one number"),
+        ("790,,850", "count 2 is empty; write 0"),
+    ],
+)
+def test_counts_that_can_be_read_in_two_ways_are_refused(post, text, cause):
+    for body in (text.encode(), {"histogram": text}):
+        refused(post(body, LUT), 422, "invalid_histogram", cause)
+
+
+@pytest.mark.parametrize("text", ["7 1 234 5", "7,1,234,5", "007 001 234 005", "7 1\n234 5"])
+def test_counts_that_only_look_like_thousands_are_read(post, text):
+    [plane] = ok(post({"histogram": text}, LUT))["planes"]
+    assert plane["before"]["histogram"] == [7, 1, 234, 5]
+
+
 def test_a_format_is_ignored_with_a_warning(post):
     assert codes(ok(post(COUNTS, LUT, format="png"))) == ["option_ignored"]
 

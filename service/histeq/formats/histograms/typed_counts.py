@@ -23,6 +23,10 @@ _NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
 _LEVEL = re.compile(r"[0-9]{1,5}")
 # Beside other separators, a comma between digits may mark thousands or decimals.
 _TIGHT_COMMA = re.compile(r"\d,\d")
+_WIDE_SEPARATOR = re.compile(r"[;\t\n]|,\s")
+# As in 1,023 or 1 023 or 0,15.
+_ONE_NUMBER_OR_MORE = re.compile(r"[1-9]\d{0,2}(?:[,\s]\d{3})+|\d+,\d+")
+_LEADING_ZERO = re.compile(r"0\d+")
 UNEVEN_LINES = ResultWarning(
     "suspect_data", "the lines differ in length, so their numbers were read as one list of counts"
 )
@@ -50,9 +54,13 @@ def in_file(file: bytes, limits: Limits) -> SavedHistograms | None:
         return from_list(beside_levels, (LEVELS_SKIPPED,))
     if numbers := _separated_numbers(text):
         lengths = [len(_words(line)) for line in text.splitlines() if line.strip()]
-        if len(lengths) == 1 or max(lengths) == 1:
-            return from_list(numbers)
-        return from_list(numbers, (UNEVEN_LINES,)) if len(set(lengths)) > 1 else None
+        is_uneven = len(set(lengths)) > 1
+        if not is_uneven and len(lengths) > 1 and lengths[0] > 1:
+            return None
+        _check_no_number_is_split(text)
+        return from_list(numbers, (UNEVEN_LINES,) if is_uneven else ())
+    if "\n" not in text:
+        _check_no_count_is_empty(text)
     return _in_table(file, limits)
 
 
@@ -61,7 +69,10 @@ def typed(text: str, limits: Limits) -> SavedHistograms:
     if len(text) > LONGEST_TEXT:
         raise _unreadable(f"the text is too long for {MOST_COUNTS} counts")
     text = _unbracketed(text)
-    if numbers := _beside_levels(text, may_be_image=False) or _separated_numbers(text):
+    if beside_levels := _beside_levels(text, may_be_image=False):
+        return from_list(beside_levels)
+    if numbers := _separated_numbers(text):
+        _check_no_number_is_split(text)
         return from_list(numbers)
     try:
         if found := in_file(text.encode(errors="replace"), limits):
@@ -118,6 +129,32 @@ def _separated_numbers(text: str) -> list[float] | None:
     if _TIGHT_COMMA.search(text) and len(words) > text.count(",") + 1:
         return None
     return [float(word) for word in words] if all(map(_NUMBER.fullmatch, words)) else None
+
+
+def _check_no_number_is_split(text: str) -> None:
+    """Refuse a comma or a space that could as well be inside a number as between two numbers."""
+    pieces = [piece.strip() for piece in _WIDE_SEPARATOR.split(text) if piece.strip()]
+    doubts = [piece for piece in pieces if not _NUMBER.fullmatch(piece)]
+    if len(pieces) == 1 or not all(map(_ONE_NUMBER_OR_MORE.fullmatch, doubts)):
+        doubts = []
+    words = _words(text)
+    if not doubts and len(set(map(len, words))) > 1:  # Words of one length are padded with zeros.
+        doubts = [
+            f"{left} {word}" for left, word in pairwise(words) if _LEADING_ZERO.fullmatch(word)
+        ]
+    if doubts:
+        raise _unreadable(
+            f"{quoted(doubts[0])} could be one number or more; write the counts in one row, with "
+            "points for decimals and nothing between the thousands, as in 790 1023 850"
+        )
+
+
+def _check_no_count_is_empty(row: str) -> None:
+    words = _words(row)
+    if "" in words[1:] and all(_NUMBER.fullmatch(word) for word in words if word):
+        raise _unreadable(
+            f"count {words.index('') + 1} is empty; write 0 for a level with no pixels"
+        )
 
 
 def _words(text: str) -> list[str]:
