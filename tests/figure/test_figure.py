@@ -138,6 +138,19 @@ def test_a_spike_is_cut_and_labelled(figure):
     assert figure(RAMP.astype(np.uint8)).words_in(BEFORE.histogram) == []
 
 
+@pytest.mark.parametrize("levels", [(0, 12, 24), (255, 243, 231)])
+def test_the_label_of_a_spike_clears_the_spikes_beside_it(figure, levels):
+    spikes = np.repeat(levels, [30_000, 20_000, 10_000])
+    drawn = figure(np.append(np.arange(256).repeat(50), spikes).astype(np.uint8).reshape(200, -1))
+    box = BEFORE.histogram
+    bars = box.left + np.flatnonzero(has(drawn.crop(box), NEUTRAL)[box.height // 6])
+    labels = [each for each in drawn.labels if each[1].endswith(",050") and each[0][1] < HEIGHT / 2]
+    assert len(labels) == 3
+    for (x, _), text, anchor, size, _ in labels:
+        left = x if anchor == "lm" else x - text_width(text, size)
+        assert left > bars.max() or left + text_width(text, size) < bars.min()
+
+
 @pytest.mark.parametrize(("dtype", "lowest"), [(np.uint16, 300), (np.int16, -900), (np.float32, 0)])
 def test_deep_data_of_a_narrow_range_is_visible(figure, dtype, lowest):
     ramp = (RAMP / (1000 if dtype == np.float32 else 1) + lowest).astype(dtype)

@@ -112,8 +112,20 @@ def _mark_spikes(canvas: Canvas, box: Box, x: Axis, y: Axis, series: Series) -> 
             canvas.line(ends, ink, width)
     for row, (count, share, color) in enumerate(sorted(spikes, reverse=True)[:MOST_SPIKES]):
         (across, top), side = box.at(share, 1), 1 if share < 0.5 else -1
-        at = across + side * (reach + 4), top + 8 + 15 * row
-        canvas.text(at, f"{count:,}", "lm" if side > 0 else "rm", 13, color)
+        label = f"{count:,}"
+        distances = [side * (other - share) * box.width for _, other, _ in spikes]
+        offset = _first_gap(distances, reach + 4, text_width(label, 13))
+        at = across + side * offset, top + 8 + 15 * row
+        canvas.text(at, label, "lm" if side > 0 else "rm", 13, color)
+
+
+def _first_gap(bars: list[float], margin: float, width: float) -> float:
+    """Where a label of this width can start, beyond the bar at 0 and clear of the other bars."""
+    start = margin
+    for bar in sorted(bars):
+        if start - margin < bar < start + width + margin:
+            start = bar + margin
+    return start
 
 
 def _pen(series: Series) -> float:
