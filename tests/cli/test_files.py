@@ -144,6 +144,10 @@ def test_a_pipe_is_written_to_and_not_replaced(histeq):
         ("equalize - --mask -", "only once"),
         ("equalize - a.png", "standard input has no name"),
         ("histogram a.png --method clahe", "unrecognized"),
+        ("equalize a.png --metod clahe", "did you mean --method?"),
+        ("equalize a.png --skip-exist", "did you mean --skip-existing?"),
+        ("lut 790 1023 850", "counts go in a text file"),
+        ("lut a.png --method match --reference 0,0.25,0.75", "counts go in a text file"),
     ],
 )
 def test_a_command_that_cannot_be_done_touches_nothing(histeq, line, words):

@@ -1,5 +1,7 @@
 """Faults of the command line as a whole, which are reported once and before any file is read."""
 
+import os
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +18,8 @@ from histeq.formats.matrix import json_rows
 from histeq.formats.registry import WRITERS
 from histeq.jobs.inputs import Entry
 from histeq.jobs.options import JobOptions
+
+_ONLY_NUMBERS = re.compile(r"[\d.,;]+(?: +[\d.,;]+)+|\d+(?:,[\d.]+)+")
 
 
 def with_table_format(command: Subcommand, request: Request) -> tuple[Subcommand, Request]:
@@ -41,6 +45,19 @@ def format_named_by(targets: Targets, command: Subcommand, request: Request) -> 
         return []
     endings = " ".join(f".{each}" for each in (TABLE_FORMATS if command.makes_tables else known))
     raise UsageError(f"-o {targets.file} must end in one of: {endings}, or in / for a folder")
+
+
+def check_counts_are_in_files(command: Subcommand, request: Request) -> None:
+    """Counts that are typed in place of a file's name would each be reported as a missing file."""
+    places = [[path] for role, path in request.companions.items() if role != "mask"]
+    if command.makes_tables:
+        places.append(request.inputs)
+    for paths in places:
+        if _ONLY_NUMBERS.fullmatch(" ".join(paths)) and not any(map(os.path.exists, paths)):
+            raise UsageError(
+                "counts go in a text file or on standard input, as in: "
+                "echo 790 1023 850 | histeq lut -"
+            )
 
 
 def checked_options(command: Subcommand, request: Request, options: list[Entry]) -> JobOptions:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from histeq.cli.subcommands import Subcommand
 from histeq.cli.wording import flag_for, for_command_line
 from histeq.core.options.declaration import Option, as_sent
-from histeq.core.options.options import MEASURING
+from histeq.core.options.options import MEASURING, meant_name
 from histeq.jobs.options import JobOptions
 
 STANDARD = "-"
@@ -53,7 +53,9 @@ def parse(command: Subcommand, parser: argparse.ArgumentParser, words: list[str]
             _add_option(group, JobOptions.declared()[name])
 
     end = words.index("--") if "--" in words else len(words)
-    given = parser.parse_intermixed_args(_joined(words[:end], names))
+    given, unknown = parser.parse_known_intermixed_args(_joined(words[:end], names))
+    if unknown:
+        parser.error(_unrecognized(unknown, [name for name in vars(given) if name != "inputs"]))
     if not (inputs := given.inputs + words[end + 1 :]):
         parser.error("name a file or a folder, or - for standard input")
     if given.workers is not None and given.workers < 1:
@@ -72,6 +74,13 @@ def parse(command: Subcommand, parser: argparse.ArgumentParser, words: list[str]
         given.verbose,
         given.workers,
     )
+
+
+def _unrecognized(words: list[str], names: list[str]) -> str:
+    written = words[0].partition("=")[0].lstrip("-").replace("-", "_")
+    meant = meant_name(written.lower(), names)
+    cure = f"; did you mean {flag_for(meant)}?" if meant else ""
+    return f"unrecognized arguments: {' '.join(words)}{cure}"
 
 
 def _add_file_flags(parser: argparse.ArgumentParser, command: Subcommand) -> None:

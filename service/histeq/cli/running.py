@@ -37,6 +37,7 @@ TO_MATRIX = tasks.EqualizeToFile(matrix=True)
 
 def run(command: Subcommand, request: Request) -> int:
     """The exit status: 0 if no file failed, and otherwise 1."""
+    checks.check_counts_are_in_files(command, request)
     console = Console(verbose=request.verbose)
     several = len(request.inputs) > 1 or any(map(os.path.isdir, request.inputs))
     output = STANDARD if request.output is None and command.prints_json else request.output

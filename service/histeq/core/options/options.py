@@ -274,7 +274,7 @@ def _parsed(
 
 
 def _unknown(name: str, known: Collection[str], images: Collection[str]) -> RefusalError:
-    nearest = _meant(name[:40].lower(), [*known, *images])
+    nearest = meant_name(name[:40].lower(), [*known, *images])
     if name in images:
         cure = "images go in the request's body"
     elif nearest:
@@ -284,7 +284,7 @@ def _unknown(name: str, known: Collection[str], images: Collection[str]) -> Refu
     return RefusalError("unknown_option", f"there is no option {quoted(name)}; {cure}")
 
 
-def _meant(name: str, names: list[str]) -> str | None:
+def meant_name(name: str, names: list[str]) -> str | None:
     """The name that this one misspells or cuts short. One that merely sounds like it is no help."""
     swapped = [each for each in names if sorted(each) == sorted(name)]
     begun = [each for each in names if len(name) > 3 and each.startswith(name)]
