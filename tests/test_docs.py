@@ -79,6 +79,7 @@ def folder(tmp_path):
         "scan.dcm": dicom(dicom_dataset(SCAN)),
         **phantoms.FILES,
         "scene.tif": tiff(noise((40, 60, 6)), planarconfig="contig"),
+        "counts.txt": b"790 1023 850 656 329 245 122 81\n",
         "frame.csv": f"Temperature in °C\n{temperatures}\n".encode(),
         **{f"tiles/{name}": tiff(SCAN[place]) for name, place in TILES.items()},
     }
