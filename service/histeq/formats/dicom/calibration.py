@@ -35,7 +35,9 @@ class Modality:
     def read(cls, dataset: Dataset, frames: range) -> "Modality":
         signed = bool(dataset.get("PixelRepresentation"))
         table = gray_table(elements.item(dataset, "ModalityLUTSequence"), signed)
-        return cls([IDENTITY if table else _rescale(dataset, each) for each in frames], table)
+        if not table and "PerFrameFunctionalGroupsSequence" in dataset:
+            return cls([_rescale(dataset, each) for each in frames], table)
+        return cls([IDENTITY if table else _rescale(dataset, 0)] * len(frames), table)
 
     @property
     def is_identity(self) -> bool:
