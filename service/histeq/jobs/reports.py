@@ -19,6 +19,8 @@ from histeq.jobs.encoding import Encoded
 from histeq.jobs.output import Output
 
 JSON = "application/json"
+# A multiple of 3, so that no piece is padded.
+BASE64_PIECE = 3 << 18
 
 
 def describe(result: Result) -> dict[str, Any]:
@@ -39,8 +41,14 @@ def with_image(report: dict[str, Any], encoded: Encoded) -> Output:
         parts = [head + b',"pixels":', encoded.data, b"}"]
     else:
         image = f',"image":{{"media_type":"{encoded.writer.media_type}","data":"'.encode()
-        parts = [head + image, pybase64.b64encode(encoded.data), b'"}}']
+        parts = [head + image, *_base64(encoded.data), b'"}}']
     return Output(parts, JSON, "json", encoded.warnings)
+
+
+def _base64(file: bytes) -> list[bytes]:
+    """In pieces, which fit into the memory that the pixels have left. One large block would not."""
+    view, starts = memoryview(file), range(0, len(file), BASE64_PIECE)
+    return [pybase64.b64encode(view[start : start + BASE64_PIECE]) for start in starts]
 
 
 def as_json(report: Mapping[str, Any], warnings: tuple[ResultWarning, ...]) -> Output:
