@@ -43,8 +43,8 @@ def footprint(job: Job, writer: Writer | None, *, report: bool) -> int:
         image.equalizing(in_place, selecting=bool(others), report=report),
         image.encoding(report),
     )
-    # The upload was in pieces before it was whole, and the allocator keeps some of what is freed.
-    peak = max(2 * job.file_bytes, max(stages) + min(job.file_bytes, KEPT_BY_MALLOC))
+    # The worker and the job process both had the upload, and their allocators keep some of it.
+    peak = max(2 * job.file_bytes, max(stages) + 2 * min(job.file_bytes, KEPT_BY_MALLOC))
     held = sum(max(each.decoding, each.measuring) for each in others)
     held += sum(map(_saved_bytes, job.histograms.values()))
     planes = image.channels * (len(job.roles) - 1) * BYTES_PER_DEEP_PLANE * (image.working > 1)
