@@ -45,8 +45,8 @@ class Gate:
             raise self._queue_is_full()
 
     def _queue_is_full(self) -> RefusalError:
-        error = self.settings.exceeded("max_queue", "busy", "too many requests are waiting")
-        return RefusalError(error.code, f"{error.detail}; try again shortly")
+        cause = "too many requests are waiting"
+        return self.settings.exceeded("max_queue", "busy", cause, "try again shortly")
 
     def hold_upload(self, upload: Lease, length: int) -> None:
         """Make room for `length` more bytes of one body."""

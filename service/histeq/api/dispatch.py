@@ -96,9 +96,7 @@ class Dispatch:
 
     async def _wait_for_process(self, *, large: bool) -> None:
         pool = self._gate.pool
-        if large and self._gate.large_slots.has(1):
-            self._slot.resize(1)
-        elif large:
+        if large and not self._become_large():
             await _in_queue(self._slot.take(1))
         self._process = pool.take_idle() or await _in_queue(pool.wait_for_one())
         if self._departure.done():
@@ -203,8 +201,7 @@ class Dispatch:
 
     def _too_much_work(self) -> RefusalError:
         cause = "the job ran past its time in seconds, and was stopped"
-        error = self._gate.settings.exceeded("max_job_seconds", "too_much_work", cause)
-        return RefusalError(error.code, f"{error.detail}; {CHEAPER}")
+        return self._gate.settings.exceeded("max_job_seconds", "too_much_work", cause, CHEAPER)
 
 
 async def _in_queue(turn: Awaitable[T]) -> T:

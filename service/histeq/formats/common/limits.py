@@ -54,9 +54,9 @@ class Limits:
             raise self.exceeded("max_frames", "too_many_frames", "the file has too many frames")
         return found
 
-    def exceeded(self, setting: str, code: str, cause: str) -> RefusalError:
-        limit = getattr(self, setting)
-        return RefusalError(code, f"{cause}; the limit is {limit} (HISTEQ_{setting.upper()})")
+    def exceeded(self, setting: str, code: str, cause: str, cure: str = "") -> RefusalError:
+        detail = f"{cause}; the limit is {getattr(self, setting)} (HISTEQ_{setting.upper()})"
+        return RefusalError(code, f"{detail}; {cure}" if cure else detail)
 
 
 def frame_range(frame: int | None, total: int) -> range:
