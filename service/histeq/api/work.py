@@ -11,7 +11,6 @@ from histeq.api.filenames import content_disposition
 from histeq.api.processes.messages import NeedsMemory, NeedsUploadRoom, Order
 from histeq.api.submission import read_submission
 from histeq.formats.common.limits import Limits
-from histeq.jobs import footprint, tasks
 from histeq.jobs.job import Job
 from histeq.jobs.output import Output, Stopwatch
 from histeq.jobs.workload import check_reported_bins
@@ -70,7 +69,7 @@ class Work:
                 body, order.content_type, query, task, limits, self._reserve_for_parsing
             )
         job = submission.job
-        if not isinstance(task, tasks.EqualizeToFile | tasks.Plot):
+        if task.reports_bins:
             check_reported_bins(job)
         self._reserve_for_job(job)
         output = task.run(job, self._clock)
@@ -97,9 +96,8 @@ class Work:
         if amount > self._settings.max_memory_bytes:
             cause = f"this request needs about {amount} bytes of memory"
             raise self._settings.exceeded("max_memory_bytes", "too_much_memory", cause)
-        fixed = footprint.FIXED + footprint.FIGURE * isinstance(self._order.task, _WITHOUT_FILE)
         frames = sum(header.frames + header.passed_frames for header in job.headers.values())
-        if amount > fixed + SMALL_JOB_BYTES or frames > SMALL_JOB_FRAMES:
+        if amount > self._order.task.fixed_memory + SMALL_JOB_BYTES or frames > SMALL_JOB_FRAMES:
             self._reserve(amount)
 
     def _become_large(self) -> None:
@@ -110,10 +108,6 @@ class Work:
         """Asking for memory makes a job a large one, which needs a slot."""
         self._ask(NeedsMemory(min(amount, self._settings.max_memory_bytes)))
         self._is_large = True
-
-
-# The estimate of these tasks has room for a figure.
-_WITHOUT_FILE = (tasks.Plot, tasks.Measure, tasks.MakeTables)
 
 
 @lru_cache(maxsize=32)

@@ -22,7 +22,7 @@ from histeq.formats.common.limits import Limits
 from histeq.formats.common.writer import Writer
 from histeq.jobs import reports, table_inputs
 from histeq.jobs.encoding import choose_writer, encode, for_format
-from histeq.jobs.footprint import footprint, tables_footprint
+from histeq.jobs.footprint import FIGURE, FIXED, footprint, tables_footprint
 from histeq.jobs.inputs import ROLES, Entry, Inputs, read_inputs
 from histeq.jobs.job import Images, Job, decode, decode_for_tables
 from histeq.jobs.options import WRITING, JobOptions
@@ -32,6 +32,10 @@ from histeq.jobs.output import Output, Stopwatch
 class Task(ABC):
     roles: ClassVar[Mapping[str, str]] = ROLES
     """The names that its inputs are given under, and the part that each plays."""
+    reports_bins: ClassVar[bool] = True
+    """Whether its result lists each plane's bins."""
+    fixed_memory: ClassVar[int] = FIXED + FIGURE
+    """The part of `memory` that any job needs. Without an image file, it has room for a figure."""
 
     def read_inputs(
         self, files: Iterable[tuple[str, bytes]], options: Iterable[Entry], limits: Limits
@@ -53,6 +57,9 @@ class EqualizeToFile(Task):
     extension: str | None = None
     """That of the result's name, where a format has a plain and a gzipped form."""
 
+    reports_bins = False
+    fixed_memory = FIXED
+
     def memory(self, job: Job) -> int:
         return footprint(job, choose_writer(job, matrix=self.matrix), report=False)
 
@@ -65,6 +72,8 @@ class EqualizeToFile(Task):
 
 
 class EqualizeToReport(Task):
+    fixed_memory = FIXED
+
     def memory(self, job: Job) -> int:
         return footprint(job, choose_writer(job), report=True)
 
@@ -78,6 +87,8 @@ class EqualizeToReport(Task):
 
 
 class Plot(Task):
+    reports_bins = False
+
     def memory(self, job: Job) -> int:
         return footprint(job, None, report=True)
 
