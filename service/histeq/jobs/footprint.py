@@ -33,23 +33,19 @@ def footprint(job: Job, writer: Writer | None, *, report: bool) -> int:
     Without a `writer` there is no file of the result, and the input is kept to the end.
     """
     image = _Sizes(_as_counted(job), job.options, writer)
-    others = [
-        _Sizes(each, job.options, None) for role, each in job.headers.items() if role != "image"
-    ]
+    has_others = job.headers.keys() != {"image"}
     # A file that is not compressed may be the pixels' own memory, which is then not written to.
-    in_place = image.fits_in_place and not others and job.file_bytes < image.sent
+    in_place = image.fits_in_place and not has_others and job.file_bytes < image.sent
     stages = (
         job.file_bytes + image.decoding,
-        image.equalizing(in_place, selecting=bool(others), report=report),
+        image.equalizing(in_place, selecting=has_others, report=report),
         image.encoding(report),
     )
     # The worker and the job process both had the upload, and their allocators keep some of it.
     peak = max(2 * job.file_bytes, max(stages) + 2 * min(job.file_bytes, KEPT_BY_MALLOC))
-    held = sum(max(each.decoding, each.measuring) for each in others)
-    held += sum(map(_saved_bytes, job.histograms.values()))
     planes = image.channels * (len(job.roles) - 1) * BYTES_PER_DEEP_PLANE * (image.working > 1)
     reports = report * image.channels * job.options.bins * BYTES_PER_REPORTED_BIN
-    return FIXED + FIGURE * (writer is None) + peak + held + planes + reports
+    return FIXED + FIGURE * (writer is None) + peak + _held_bytes(job) + planes + reports
 
 
 def tables_footprint(job: Job, *, every_level: bool) -> int:
@@ -61,12 +57,18 @@ def tables_footprint(job: Job, *, every_level: bool) -> int:
     else:
         source = job.histograms["image"]
         planes, is_deep = len(source.planes), (source.levels or source.length or 257) > 256
-        others = (_Sizes(each, job.options, None) for each in job.headers.values())
-        needed = FIXED + FIGURE + sum(max(each.decoding, each.measuring) for each in others)
-        needed += sum(map(_saved_bytes, job.histograms.values()))
+        needed = FIXED + FIGURE + _held_bytes(job)
         needed += planes * job.options.bins * BYTES_PER_REPORTED_BIN
         needed += planes * len(job.roles) * BYTES_PER_DEEP_PLANE * is_deep
     return needed + planes * BYTES_PER_DEEP_PLANE * (is_deep and every_level)
+
+
+def _held_bytes(job: Job) -> int:
+    """The mask, the reference, the basis and any saved histograms, which are held in full."""
+    headers = (header for role, header in job.headers.items() if role != "image")
+    sizes = (_Sizes(header, job.options, None) for header in headers)
+    images = sum(max(each.decoding, each.measuring) for each in sizes)
+    return images + sum(map(_saved_bytes, job.histograms.values()))
 
 
 def _saved_bytes(saved: SavedHistograms) -> int:
