@@ -20,7 +20,7 @@ def read_counts(listed: Any) -> Array:
     """Whole counts as float64, from a row or a column of counts or shares."""
     numbers = _as_flat_list(listed)
     if not (isinstance(numbers, list | tuple) and 0 < len(numbers) <= TOP_16 + 1):
-        raise _invalid(f"'histogram' must be a list of 1 to {TOP_16 + 1} counts")
+        raise invalid(f"'histogram' must be a list of 1 to {TOP_16 + 1} counts")
     if not set(map(type, numbers)) <= {int, float} or not max(map(abs, numbers)) < LARGEST_COUNT:
         raise _first_wrong_count(numbers)
     counts = np.array(numbers, float)
@@ -30,7 +30,7 @@ def read_counts(listed: Any) -> Array:
         return counts
     if not are_shares(counts):
         cause = f"these have fractions, and add up to {counts.sum():.6g}"
-        raise _invalid(f"'histogram' must hold whole counts, or shares that add up to 1; {cause}")
+        raise invalid(f"'histogram' must hold whole counts, or shares that add up to 1; {cause}")
     whole: Array = np.rint(counts * SAMPLES_OF_SHARES)
     return whole
 
@@ -62,10 +62,10 @@ def _first_wrong_count(numbers: Sequence[Any]) -> RefusalError:
 
     index, count = next((i, n) for i, n in enumerate(numbers) if not is_number(n) or n < 0)
     if is_number(count):
-        return _invalid(f"count {index} is {count:g}, and none can be negative")
+        return invalid(f"count {index} is {count:g}, and none can be negative")
     cause = f"count {index} is {quoted(count)}"
-    return _invalid(f"'histogram' must hold counts, and holds something else: {cause}")
+    return invalid(f"'histogram' must hold counts, and holds something else: {cause}")
 
 
-def _invalid(detail: str) -> RefusalError:
+def invalid(detail: str) -> RefusalError:
     return RefusalError("invalid_histogram", detail)

@@ -14,7 +14,7 @@ from histeq.core.domain import Domain, domain_of
 from histeq.core.errors import RefusalError, ResultWarning, concerning, quoted
 from histeq.core.histogram.binned_cdf import Cdf
 from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
-from histeq.core.histogram.counts import read_counts
+from histeq.core.histogram.counts import invalid, read_counts
 from histeq.core.histogram.exact import Histogram
 from histeq.core.image import MOST_BANDS, Image
 from histeq.core.scale import TOP_16
@@ -54,25 +54,25 @@ class SavedHistograms:
                 one = cls._read_one(document)
                 total = one if total is None else total + one
         if total is None:
-            raise _invalid(f"the list is empty; send {FORMS}")
+            raise invalid(f"the list is empty; send {FORMS}")
         return total
 
     @classmethod
     def _read_one(cls, document: object) -> Self:
         if not isinstance(document, Mapping) or not document.keys() & {"planes", "histogram"}:
-            raise _invalid(f"it is not a histogram; send {FORMS}")
+            raise invalid(f"it is not a histogram; send {FORMS}")
         if "planes" not in document:
             return cls({ANY_PLANE: _cdf(document)}, None, None, length=_length(document))
         listed, levels = document["planes"], document.get("levels")
         if not (isinstance(listed, list) and 0 < len(listed) <= MOST_BANDS):
-            raise _invalid(f"'planes' must be a list of 1 to {MOST_BANDS} planes")
+            raise invalid(f"'planes' must be a list of 1 to {MOST_BANDS} planes")
         names = [each.get("name") if isinstance(each, Mapping) else None for each in listed]
         if not all(isinstance(name, str) and name.isalnum() for name in names) or len(
             set(names)
         ) < len(names):
-            raise _invalid("each of the 'planes' must be an object with a distinct 'name'")
+            raise invalid("each of the 'planes' must be an object with a distinct 'name'")
         if levels is not None and _number(document, "levels") not in range(2, TOP_16 + 2):
-            raise _invalid(f"'levels' must be from 2 to {TOP_16 + 1}, not {quoted(levels)}")
+            raise invalid(f"'levels' must be from 2 to {TOP_16 + 1}, not {quoted(levels)}")
         planes = {str(name)[:40]: _cdf(each) for name, each in zip(names, listed, strict=True)}
         pixels = math.prod(_number(document, key) or 0 for key in ("width", "height", "frames"))
         uncounted = any(each is None or each.cumulative[-1] < pixels for each in planes.values())
@@ -82,13 +82,13 @@ class SavedHistograms:
     def __add__(self, other: "SavedHistograms") -> Self:
         if list(self.planes) != list(other.planes):
             theirs, ours = (", ".join(each.planes) or "of bare counts" for each in (other, self))
-            raise _invalid(f"it has the planes {theirs}, where those before it have {ours}")
+            raise invalid(f"it has the planes {theirs}, where those before it have {ours}")
         calibration = common_calibration(self.calibration, other.calibration)
         levels = self.levels
         if calibration and calibration.applied and levels and other.levels:
             levels = max(levels, other.levels)  # Real values compare, whatever type holds them.
         elif levels != other.levels:
-            raise _invalid(
+            raise invalid(
                 f"it has {other.levels} levels, where those before it have {self.levels}; "
                 "measure all with the same levels"
             )
@@ -103,9 +103,9 @@ class SavedHistograms:
     def histograms(self) -> PlaneHistograms:
         cdfs = [each for each in (self.samples, *self.planes.values()) if each]
         if not any(self.planes.values()):
-            raise _invalid("it has no counts: every bin is empty")
+            raise invalid("it has no counts: every bin is empty")
         if max(each.cumulative[-1] for each in cdfs) > MOST_SAMPLES:
-            raise _invalid(f"it counts more than {MOST_SAMPLES} samples")
+            raise invalid(f"it counts more than {MOST_SAMPLES} samples")
         domain = self._domain(cdfs)
         nothing = Histogram(np.zeros(0, int), np.zeros(0, int), domain)
         planes = {
@@ -123,7 +123,7 @@ class SavedHistograms:
             whole = self.samples.whole if self.samples else whole  # A wide luminance has fractions.
             return domain_of(np.dtype(np.int64 if whole else np.float64), low, high)
         if not whole or low < 0 or high >= self.levels:
-            raise _invalid(
+            raise invalid(
                 f"it says that it has {self.levels} levels, and counts from {low} to {high}"
             )
         return domain_of(np.dtype(np.uint8), low, high, self.levels)
@@ -156,11 +156,11 @@ def _sum(cdfs: list[Cdf | None]) -> Cdf | None:
 
 def _cdf(plane: object, levels: int | None = None) -> Cdf | None:
     if not isinstance(plane, Mapping) or "histogram" not in plane:
-        raise _invalid(f"a plane has no 'histogram'; send {FORMS}")
+        raise invalid(f"a plane has no 'histogram'; send {FORMS}")
     counts, stats = read_counts(plane["histogram"]), plane.get("stats")
     start, width = _number(plane, "start") or 0, _number(plane, "bin_width")
     if width is not None and width <= 0:
-        raise _invalid(f"'bin_width' must be above 0, not {width}")
+        raise invalid(f"'bin_width' must be above 0, not {width}")
     if not counts.any():
         return None
     stats = stats if isinstance(stats, Mapping) else {}
@@ -186,9 +186,5 @@ def _number(document: Mapping[str, Any], key: str) -> float | None:
     if value is not None and not (
         type(value) in (int, float) and abs(value) <= np.finfo(float).max.item()
     ):
-        raise _invalid(f"{key!r} must be a number, not {quoted(value)}")
+        raise invalid(f"{key!r} must be a number, not {quoted(value)}")
     return None if value is None else float(value)
-
-
-def _invalid(detail: str) -> RefusalError:
-    return RefusalError("invalid_histogram", detail)

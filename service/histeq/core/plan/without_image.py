@@ -16,6 +16,7 @@ from histeq.core.colors.mode import ColorMode
 from histeq.core.domain import Domain, Levels
 from histeq.core.errors import RefusalError, ResultWarning, plural
 from histeq.core.histogram.by_plane import ANY_PLANE, PlaneHistograms
+from histeq.core.histogram.counts import invalid
 from histeq.core.histogram.exact import Histogram
 from histeq.core.histogram.saved import ImageOrHistograms, SavedHistograms
 from histeq.core.image import Image, Layout
@@ -69,7 +70,7 @@ def _stand_in(saved: SavedHistograms) -> tuple[Image, ColorMode | None]:
     if len(numbers) == len(names) > 1:
         return replace(image, layout=Layout.BANDS, band_numbers=numbers), None
     if names not in ([ANY_PLANE], ["gray"], ["luminance"], ["linked"], _RGB):
-        raise _invalid(f"no image has the planes {', '.join(names)}; send a reply as it came")
+        raise invalid(f"no image has the planes {', '.join(names)}; send a reply as it came")
     return image, Channels() if names == _RGB else Linked() if names == ["linked"] else None
 
 
@@ -86,19 +87,19 @@ def _unusual_levels(saved: SavedHistograms) -> int | None:
     """The number of levels, unless the stand-in's type has that many."""
     levels = saved.levels or saved.length
     if levels == 1:
-        raise _invalid("there is one count, and a table needs one for each of at least 2 levels")
+        raise invalid("there is one count, and a table needs one for each of at least 2 levels")
     return None if levels in (256, TOP_16 + 1) else levels
 
 
 def _check_fit(saved: SavedHistograms, image: Image, options: Options) -> None:
     planes = [group.name for group in color_for(image, options.color).groups(image)]
     if list(saved.planes) not in (planes, [ANY_PLANE]):
-        raise _invalid(
+        raise invalid(
             f"the histogram has the planes {', '.join(saved.planes)}, and color={options.color} "
             f"needs {', '.join(planes)}; leave out color, or measure with it"
         )
     if options.levels and saved.levels not in (None, options.levels):
-        raise _invalid(
+        raise invalid(
             f"the histogram has {saved.levels} levels, not {options.levels}; "
             "leave out levels, or measure with it"
         )
@@ -114,7 +115,7 @@ def _length_warnings(
             continue
         cause = f"the {subject} has {plural(counts.length, 'count')} for {wanted} levels"
         if counts.length > wanted or (counts.length < wanted and levels is None):
-            raise _invalid(f"{cause}; give one count for each level")
+            raise invalid(f"{cause}; give one count for each level")
         if counts.length < wanted:
             detail = f"{cause}, so the levels from {counts.length} up are taken to be empty"
             warnings.append(ResultWarning("suspect_data", detail))
@@ -129,7 +130,3 @@ def _without_value(histograms: PlaneHistograms, nodata: float) -> PlaneHistogram
     if not any(each.total for each in planes.values()):
         raise RefusalError("empty_selection", "nothing is selected: every count is of nodata")
     return replace(histograms, planes=planes, samples=None)
-
-
-def _invalid(detail: str) -> RefusalError:
-    return RefusalError("invalid_histogram", detail)

@@ -9,6 +9,7 @@ import orjson
 from histeq.core.errors import RefusalError
 from histeq.core.histogram.saved import SavedHistograms
 from histeq.formats.common.limits import Limits
+from histeq.formats.histograms.typed_counts import as_text
 from histeq.formats.matrix.document import CONTAINER, broken
 from histeq.formats.matrix.json_rows import skip_space
 
@@ -20,7 +21,7 @@ _KEY = re.compile(r'"(?:planes|histogram)"\s*:')
 
 def text_of(file: bytes) -> str | None:
     """The text of a JSON file, if it is meant as histograms and not as an image."""
-    text = file.decode(json.detect_encoding(file), errors="replace")
+    text = as_text(file)
     return text if is_list(text) or _KEY.search(text) else None
 
 

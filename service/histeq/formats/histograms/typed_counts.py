@@ -133,20 +133,28 @@ def _separated_numbers(text: str) -> list[float] | None:
 
 def _check_no_number_is_split(text: str) -> None:
     """Refuse a comma or a space that could as well be inside a number as between two numbers."""
-    pieces = [piece.strip() for piece in _WIDE_SEPARATOR.split(text) if piece.strip()]
-    doubts = [piece for piece in pieces if not _NUMBER.fullmatch(piece)]
-    if len(pieces) == 1 or not all(map(_ONE_NUMBER_OR_MORE.fullmatch, doubts)):
-        doubts = []
-    words = _words(text)
-    if not doubts and len(set(map(len, words))) > 1:  # Words of one length are padded with zeros.
-        doubts = [
-            f"{left} {word}" for left, word in pairwise(words) if _LEADING_ZERO.fullmatch(word)
-        ]
-    if doubts:
+    if doubt := _joined_piece(text) or _unpadded_zero(text):
         raise _unreadable(
-            f"{quoted(doubts[0])} could be one number or more; write the counts in one row, with "
+            f"{quoted(doubt)} could be one number or more; write the counts in one row, with "
             "points for decimals and nothing between the thousands, as in 790 1023 850"
         )
+
+
+def _joined_piece(text: str) -> str | None:
+    """The 1,234 of "790, 1,234, 850", if every piece between wide separators can be one number."""
+    pieces = [piece.strip() for piece in _WIDE_SEPARATOR.split(text) if piece.strip()]
+    joined = [piece for piece in pieces if not _NUMBER.fullmatch(piece)]
+    is_doubtful = len(pieces) > 1 and joined and all(map(_ONE_NUMBER_OR_MORE.fullmatch, joined))
+    return joined[0] if is_doubtful else None
+
+
+def _unpadded_zero(text: str) -> str | None:
+    """The 1 023 of "790 1 023", unless all words are padded to one length."""
+    words = _words(text)
+    if len(set(map(len, words))) == 1:
+        return None
+    pairs = (f"{left} {word}" for left, word in pairwise(words) if _LEADING_ZERO.fullmatch(word))
+    return next(pairs, None)
 
 
 def _check_no_count_is_empty(row: str) -> None:
