@@ -9,7 +9,8 @@ from pydicom.pixels.decoders.base import DecodeRunner, get_decoder
 
 from histeq.formats.common.damage import unsupported
 from histeq.formats.common.embedded import check_embedded
-from histeq.formats.jpeg.segments import read_structure
+from histeq.formats.jpeg import segments
+from histeq.formats.jpeg.completeness import DECODED_PROCESSES
 from histeq.formats.jpeg2000 import codestream
 
 LABEL = "imagecodecs"
@@ -22,8 +23,7 @@ JPEG_2000 = (
     uid.HTJ2KLosslessRPCL,
     uid.HTJ2K,
 )
-# The frame markers of hierarchical JPEG and of lossless arithmetic coding, which libjpeg lacks.
-UNREAD_PROCESSES = (0xC5, 0xC6, 0xC7, 0xCB, 0xCD, 0xCE, 0xCF)
+READ_PROCESSES = (*DECODED_PROCESSES, segments.JPEG_LS)
 
 # pydicom asks a plugin for this name and for `is_available`.
 DECODER_DEPENDENCIES = dict.fromkeys(JPEG + JPEG_LS + JPEG_2000, ("imagecodecs",))
@@ -35,7 +35,10 @@ def is_available(syntax: str) -> bool:
 
 def check_stream(data: bytes, width: int, height: int) -> None:
     """Refuse a compressed frame that is cut short, too costly, or of a kind that is not read."""
-    if data.startswith(b"\xff\xd8") and read_structure(data).process in UNREAD_PROCESSES:
+    if (
+        data.startswith(segments.START)
+        and segments.read_structure(data).process not in READ_PROCESSES
+    ):
         raise unsupported(
             "this DICOM holds a kind of JPEG that is not read; export it uncompressed"
         )
@@ -44,8 +47,8 @@ def check_stream(data: bytes, width: int, height: int) -> None:
 
 def precision(data: bytes) -> int:
     """How many bits the samples of a compressed frame have."""
-    if data.startswith(b"\xff\xd8"):
-        return read_structure(data).bits
+    if data.startswith(segments.START):
+        return segments.read_structure(data).bits
     return codestream.read_size(data).bits
 
 
@@ -57,7 +60,7 @@ def decode_frame(data: bytes, runner: DecodeRunner) -> bytearray:
     elif runner.transfer_syntax in JPEG_LS:
         pixels = imagecodecs.jpegls_decode(data)
     else:  # As stored: pydicom knows from the data set whether it is YCbCr.
-        space = "RGB" if len(read_structure(data).components) == 3 else None
+        space = "RGB" if len(segments.read_structure(data).components) == 3 else None
         pixels = imagecodecs.jpeg8_decode(data, colorspace=space, outcolorspace=space)
     runner.set_option("bits_allocated", 8 * pixels.itemsize)
     if runner.samples_per_pixel > 1:

@@ -81,7 +81,7 @@ def inspect(data: bytes, frame: int | None, limits: Limits) -> Header:
         decoder_bytes=math.ceil(held / max(width * height, 1)) + in_hand,
         may_have_nodata="PixelPaddingValue" in dataset or stored_type.kind == "f",
     )
-    if dataset.PhotometricInterpretation not in frames.GRAY:
+    if dataset.PhotometricInterpretation not in elements.GRAY:
         return header
     described = calibration.describe(dataset, modality, wanted.start)
     real = decode_real if described.differs else decode

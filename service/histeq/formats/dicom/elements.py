@@ -12,6 +12,7 @@ from histeq.formats.common.header import resolution
 MILLIMETRES_PER_INCH = 25.4
 FRAME_TIME = 0x00181063
 
+GRAY = ("MONOCHROME1", "MONOCHROME2")
 # All that is taken from a file besides its pixels.
 SHORT_VALUES = (
     *("Rows", "Columns", "NumberOfFrames", "SamplesPerPixel", "PlanarConfiguration"),
@@ -76,7 +77,7 @@ def frame_count(dataset: Dataset) -> int:
 
 def is_inverse(dataset: Dataset) -> bool:
     """Whether a higher value is shown darker. A Presentation LUT Shape has the last word."""
-    if dataset.PhotometricInterpretation not in ("MONOCHROME1", "MONOCHROME2"):
+    if dataset.PhotometricInterpretation not in GRAY:
         return False
     if (shape := dataset.get("PresentationLUTShape")) in ("IDENTITY", "INVERSE"):
         return bool(shape == "INVERSE")

@@ -16,7 +16,6 @@ from histeq.formats.dicom import codecs, elements
 from histeq.formats.dicom.parsing import File
 
 SYNTAXES = {*uid.UncompressedTransferSyntaxes, uid.RLELossless, *codecs.DECODER_DEPENDENCIES}
-GRAY = ("MONOCHROME1", "MONOCHROME2")
 PALETTE = "PALETTE COLOR"
 PARTIAL = "YBR_PARTIAL_422"
 FULL = ("YBR_FULL", "YBR_FULL_422")
@@ -37,7 +36,7 @@ def check_supported(file: File) -> None:
     samples, colors = int(dataset.SamplesPerPixel), dataset.PhotometricInterpretation
     if samples not in (1, 3):
         raise unsupported(f"this DICOM image has {samples} samples a pixel; 1 or 3 are read")
-    known = (*GRAY, PALETTE, "RGB", *FULL, PARTIAL)
+    known = (*elements.GRAY, PALETTE, "RGB", *FULL, PARTIAL)
     if colors not in known + JPEG_2000_COLORS * (syntax in codecs.JPEG_2000):
         name = colors if colors in RETIRED else "an unknown photometric interpretation"
         raise unsupported(f"DICOM in {name} is not read; export it as RGB or MONOCHROME2")
@@ -58,24 +57,23 @@ def bits_stored(file: File) -> int:
 
 def decode_frames(file: File, wanted: range) -> Iterator[Array]:
     """Each as (height, width) or (height, width, 3)."""
-    count = 0
+    count, shift = 0, _unused_low_bits(file)
     if file.syntax.is_encapsulated:
         # The frames are split here, where pydicom would hide a refusal and seek each frame anew.
         total = elements.frame_count(file.dataset)
         streams = encaps.generate_frames(bytes(file.read_pixel_data()), number_of_frames=total)
         for stream in islice(streams, wanted.start, wanted.stop):
-            yield _compressed_frame(file, stream)
+            yield _compressed_frame(file, stream, shift)
             count += 1
         if count < len(wanted):
             raise DamageError(f"it has {count} of its {len(wanted)} frames")
     else:
         data = file.read_pixel_data()
         for index in wanted:
-            yield _frame(file, data, index, _unused_low_bits(file))
+            yield _frame(file, data, index, shift)
 
 
-def _compressed_frame(file: File, stream: bytes) -> Array:
-    shift = _unused_low_bits(file)
+def _compressed_frame(file: File, stream: bytes, shift: int) -> Array:
     if codecs.is_available(file.syntax):
         codecs.check_stream(stream, file.dataset.Columns, file.dataset.Rows)
         if shift and codecs.precision(stream) <= bits_stored(file):
