@@ -40,6 +40,10 @@ def as_image(given: Any, role: str, axes: Axes | None) -> Image:
     return image_of(array, role, axes, untyped=isinstance(given, list))
 
 
+def as_mask(given: Any, axes: Axes | None) -> Image | None:
+    return None if given is None else as_image(given, "mask", axes)
+
+
 def as_histograms(given: Any, role: str) -> SavedHistograms | None:
     """None if `given` is an image."""
     if isinstance(given, Mapping):

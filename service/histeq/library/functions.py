@@ -19,6 +19,7 @@ from histeq.library.arguments import (
     as_histograms,
     as_image,
     as_image_or_histograms,
+    as_mask,
     as_result,
 )
 from histeq.library.keywords import EqualizeOptions, HistogramOptions, LutOptions
@@ -62,7 +63,7 @@ def equalize(
         result = pipeline.equalize(
             image_of(array, "image", chosen.axes, untyped=untyped),
             chosen,
-            mask=None if mask is None else as_image(mask, "mask", chosen.axes),
+            mask=as_mask(mask, chosen.axes),
             reference=as_image_or_histograms(reference, "reference", chosen.axes),
             basis=common_basis,
         ).image
@@ -106,7 +107,7 @@ def histogram(
         as_image(image, "image", chosen.axes),
         chosen,
         chosen.bins,
-        None if mask is None else as_image(mask, "mask", chosen.axes),
+        as_mask(mask, chosen.axes),
     )
     issue_warnings(measurement.image.warnings)
     return histogram_reply(measurement)
@@ -138,7 +139,7 @@ def lut(
     tables = Tables(
         as_histograms(given, "image") or as_image(given, "image", chosen.axes),
         chosen,
-        mask=None if mask is None else as_image(mask, "mask", chosen.axes),
+        mask=as_mask(mask, chosen.axes),
         reference=as_image_or_histograms(reference, "reference", chosen.axes),
         basis=as_image_or_histograms(basis, "basis", chosen.axes),
     )
