@@ -84,6 +84,11 @@ def animated(frames, format, **settings):
     return saved(first, format, save_all=True, append_images=others, **settings)
 
 
+def npy(array, version=None):
+    np.lib.format.write_array(file := io.BytesIO(), np.asanyarray(array), version)
+    return file.getvalue()
+
+
 def tiff(pixels, **settings):
     out = io.BytesIO()
     colored = pixels.ndim > 2 and pixels.shape[-1] in (3, 4)

@@ -2,7 +2,6 @@
 
 import contextlib
 import gzip
-import io
 import json
 import math
 import time
@@ -15,7 +14,7 @@ from histeq.api.admission import PROCESSES
 from tests.api.calls import sent
 from tests.api.forms import MULTIPART, form_of
 from tests.servers import histeq
-from tests.support import ROUTES, animated, dicom, dicom_dataset, ok, saved, tiff
+from tests.support import ROUTES, animated, dicom, dicom_dataset, npy, ok, saved, tiff
 
 LARGEST_BODY = 100_000
 FRAMES, BANDS = [1, 1, 30, 1000, 10_000], [1, 1, 3, 4, 64, 256]
@@ -35,11 +34,6 @@ OPTIONS = {
     "nodata": [0],
     "depth": [16],
 }
-
-
-def npy(pixels):
-    np.save(file := io.BytesIO(), pixels)
-    return file.getvalue()
 
 
 # A format's writer, and the most frames, bands and bytes a sample that it gets.

@@ -2,7 +2,6 @@
 
 import contextlib
 import gzip
-import io
 import json
 import signal
 import time
@@ -19,7 +18,7 @@ from tests.api.calls import log_line, metric, sent, status_on
 from tests.formats.dicom.files import deflated
 from tests.formats.dicom.test_bounds import zeros
 from tests.servers import MOUNT, histeq, mounted, wait_until
-from tests.support import IMAGE, dicom_dataset, noise, ok, refused, saved
+from tests.support import IMAGE, dicom_dataset, noise, npy, ok, refused, saved
 
 pytestmark = pytest.mark.long
 
@@ -45,11 +44,6 @@ def server(own_server):
     yield own_server
     wait_until(lambda: not own_server.busy_job_processes())
     assert "ERROR" not in own_server.log()
-
-
-def npy(array):
-    np.save(file := io.BytesIO(), array)
-    return file.getvalue()
 
 
 def in_the_codec(server, count=1):

@@ -1,7 +1,5 @@
 """The pictures and the charts of the try-it page."""
 
-import io
-
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -23,6 +21,7 @@ from tests.support import (
     dicom_dataset,
     distance,
     noise,
+    npy,
     pixels_of,
     plain_table,
     saved,
@@ -43,12 +42,6 @@ def page(page, server):
 
 def grays(page):
     return [shrunk(side, DIM.shape)[..., 0] for side in seen(page)]
-
-
-def npy(array):
-    out = io.BytesIO()
-    np.save(out, array)
-    return out.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -10,14 +10,9 @@ import histeq
 from histeq.core.errors import RefusalError
 from histeq.formats import reading
 from histeq.formats.common.limits import Limits
-from tests.support import IMAGE, codes, file_of, load, noise, ok, refused, saved
+from tests.support import IMAGE, codes, file_of, load, noise, npy, ok, refused, saved
 
 TYPES = ["b1", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8"]
-
-
-def npy(array, version=None):
-    np.lib.format.write_array(file := io.BytesIO(), array, version)
-    return file.getvalue()
 
 
 def array_of(data):

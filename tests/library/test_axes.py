@@ -9,7 +9,7 @@ from PIL import Image
 
 import histeq
 from histeq import HisteqWarning, equalize
-from tests.support import IMAGE, codes, noise, ok, plain_table, refused, saved
+from tests.support import IMAGE, codes, noise, npy, ok, plain_table, refused, saved
 
 LENGTHS = {"N": 2, "D": 5, "H": 9, "W": 11, "C": 3}
 SETTINGS = [{}, {"method": "clahe", "tiles": "2x3"}, {"color": "gray", "region": "1,2,7,5"}]
@@ -21,11 +21,6 @@ def array_with(axes, seed=0):
 
 def reordered(array, axes, new_axes):
     return array.transpose([axes.index(letter) for letter in new_axes])
-
-
-def npy(array):
-    np.save(file := io.BytesIO(), array)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize("plain_axes", ["HW", "HWC", "DHW", "DHWC"])
